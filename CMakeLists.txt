@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(gate485 VERSION 1.0.0 DESCRIPTION "MODBUS TCP to RS-485 gateway" LANGUAGES CXX)
+
+option(GATE485_TESTS "Build the tests and the benchmark" OFF)
+option(GATE485_WERROR "Treat warnings as errors" OFF)
+option(GATE485_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(GATE485_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Toolchain.cmake)
+include(cmake/Layers.cmake)
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(CLI11 REQUIRED)
+
+add_subdirectory(daemon)
+include(cmake/Install.cmake)
+
+if(GATE485_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

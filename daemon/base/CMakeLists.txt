@@ -1,0 +1,1 @@
+gate485_layer(base PUBLIC fmt::fmt PRIVATE spdlog::spdlog Threads::Threads)

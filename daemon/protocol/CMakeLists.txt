@@ -1,0 +1,1 @@
+gate485_layer(protocol PUBLIC gate485_base PRIVATE Boost::headers)

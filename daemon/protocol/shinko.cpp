@@ -1,0 +1,152 @@
+#include "protocol/shinko.hpp"
+
+#include "protocol/text_frame.hpp"
+
+namespace gate485::shinko {
+namespace {
+
+constexpr std::uint8_t stx = 0x02;
+constexpr std::uint8_t etx = 0x03;
+constexpr std::uint8_t ack = 0x06;
+constexpr std::uint8_t nak = 0x15;
+constexpr std::uint8_t sub_address = 0x20;
+constexpr std::uint8_t read_one = 0x20;
+constexpr std::uint8_t read_many = 0x24;
+constexpr std::uint8_t write_one = 0x50;
+constexpr std::uint8_t write_many = 0x54;
+
+constexpr std::size_t field = 4;     // characters in an item, a count or a value
+constexpr std::size_t overhead = 4;  // the first byte, SUM and ETX
+constexpr std::size_t max_frame_size = overhead + 3 + field * (1 + most_items);
+constexpr Duration time_per_item = 6ms;
+
+std::uint8_t address_character(Target target) {
+  return static_cast<std::uint8_t>(number(target.address) + 0x20);
+}
+
+std::uint8_t sum(ByteView body) {
+  return static_cast<std::uint8_t>(-byte_sum(body));
+}
+
+RegisterRange items(const Pdu& request) {
+  const auto range = read_range(request);
+  return range ? *range : *written_range(request);
+}
+
+// Address, sub-address, command and item: a reply with data repeats these.
+Bytes heading(Target target, const Pdu& request) {
+  const auto range = items(request);
+  const bool one = range.count == 1;
+  const bool read = read_range(request).has_value();
+  const auto command = read ? (one ? read_one : read_many) : (one ? write_one : write_many);
+  Bytes body{address_character(target), sub_address, command};
+  append_hex(body, range.first, field);
+  return body;
+}
+
+Bytes frame(ByteView body, std::uint8_t sum_error = 0) {
+  Bytes bytes{stx};
+  append(bytes, body);
+  append_hex(bytes, sum(body) ^ sum_error, 2);
+  bytes.push_back(etx);
+  return bytes;
+}
+
+ByteView body_of(ByteView heard, const Match& match) {
+  return heard.subspan(1, match.size - overhead);
+}
+
+ExceptionCode exception_for(std::uint8_t code) {
+  switch (code) {
+    case '1': return ExceptionCode::illegal_address;
+    case '3': return ExceptionCode::illegal_value;
+    case '4': return ExceptionCode::not_writable_now;
+    case '5': return ExceptionCode::being_set_by_keys;
+    default: return ExceptionCode::device_failure;
+  }
+}
+
+std::optional<Pdu> acknowledged(ByteView body, Target target, const Pdu& request) {
+  const auto range = read_range(request);
+  if (!range) return body.size() == 1 ? std::optional(write_confirmation(request)) : std::nullopt;
+
+  const auto expected = heading(target, request);
+  if (body.size() != expected.size() + field * range->count) return std::nullopt;
+  if (!equal(body.first(expected.size()), expected)) return std::nullopt;
+  Values values;
+  for (auto at = expected.size(); at < body.size(); at += field) {
+    const auto value = parse_hex(body.subspan(at, field));
+    if (!value) return std::nullopt;
+    values.push_back(static_cast<std::uint16_t>(*value));
+  }
+  return read_reply(range->table, values);
+}
+
+class ShinkoCodec final : public Codec {
+ public:
+  std::optional<ExceptionCode> refusal(const Pdu& request) const override {
+    switch (request.function()) {
+      case Function::read_holding:
+      case Function::read_input:
+      case Function::write_register:
+      case Function::write_registers: break;
+      default: return ExceptionCode::illegal_function;
+    }
+    if (items(request).count > most_items) return ExceptionCode::illegal_value;
+    return std::nullopt;
+  }
+
+  Bytes encode(Target target, const Pdu& request) const override {
+    auto body = heading(target, request);
+    const auto range = read_range(request);
+    if (range && range->count > 1) append_hex(body, range->count, field);
+    for (const auto value : values_written(request)) append_hex(body, value, field);
+    return frame(body);
+  }
+
+  Bytes echo_probe(Target target) const override {
+    return frame(heading(target, read_request({Table::holding, 1, 1})), 0xFF);
+  }
+
+  Match match_reply(ByteView heard, Target target, const Pdu& request) const override {
+    if (heard.size() > 1 && heard[1] != address_character(target)) return {};
+    auto match = match_any(heard);
+    if (match.kind != Match::complete) return match;
+    const auto body = body_of(heard, match);
+    if (heard[0] == ack) {
+      match.reply = acknowledged(body, target, request);
+    } else if (body.size() == 2) {
+      match.reply = exception_reply(request, exception_for(body[1]));
+    }
+    return match.reply ? match : Match{};
+  }
+
+  Match match_any(ByteView heard) const override {
+    if (heard[0] != ack && heard[0] != nak) return {};
+    auto match = delimit_text(heard, etx, max_frame_size);
+    if (match.kind != Match::complete) return match;
+    if (match.size <= overhead) return {};
+    if (parse_hex(heard.subspan(match.size - 3, 2)) != sum(body_of(heard, match))) {
+      match.kind = Match::damaged;
+    }
+    return match;
+  }
+
+  Duration extra_timeout(const Pdu& request) const override {
+    const auto count = items(request).count;
+    return count > 1 ? count * time_per_item : 0ms;
+  }
+
+  std::size_t read_cost(const RegisterRange& range) const override {
+    return (range.count > 1 ? 26 : 22) + field * range.count;
+  }
+};
+
+}  // namespace
+
+const Codec& codec() {
+  static const ShinkoCodec instance;
+  return instance;
+}
+
+}  // namespace gate485::shinko

@@ -1,0 +1,1 @@
+gate485_layer(settings PUBLIC gate485_protocol PRIVATE yaml-cpp)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "settings/settings.hpp"
+
+namespace gate485 {
+
+struct Loaded {
+  std::optional<Settings> settings;  // absent if there is any error
+  std::vector<std::string> errors;   // one line each: "FILE:LINE: what is wrong; the likely fix"
+};
+
+Loaded load_settings_file(const std::string& path);
+// `path` names the text in errors, and relative paths in it start from that file's folder.
+Loaded load_settings(std::string_view text, const std::string& path);
+
+// `gate485 run --port`, as typed.
+struct BusFlags {
+  std::string port;
+  std::optional<std::string> baud;
+  std::optional<std::string> format;
+  std::optional<std::string> protocol;
+  std::optional<std::string> listen;
+};
+// Errors name the flag.
+Loaded settings_from_flags(const BusFlags& flags);
+
+}  // namespace gate485
