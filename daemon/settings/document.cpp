@@ -1,0 +1,245 @@
+#include "settings/document.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "settings/source_text.hpp"
+#include "settings/spelling.hpp"
+
+namespace gate485 {
+namespace {
+
+using spelling::quote;
+
+constexpr std::size_t deepest = 32;
+constexpr std::size_t heaviest = 200'000;
+constexpr std::size_t bytes_per_weight = 64;
+constexpr unsigned most_documents = 8;
+constexpr const char* too_deep = "the file is nested too deeply; check its indents and brackets";
+constexpr const char* second_document =
+    "a second YAML document starts here; remove the \"---\" and join the two";
+
+// Ends the parse from inside yaml-cpp's callbacks.
+struct Abandon {
+  unsigned line = 0;
+  std::string message;
+};
+
+unsigned line_of(const YAML::Mark& mark) {
+  return static_cast<unsigned>(mark.line + 1);
+}
+
+// Builds nodes from the parser's events, since yaml-cpp's own tree has no limits and hides
+// repeated keys.
+class Builder final : public YAML::EventHandler {
+ public:
+  Builder(std::string_view text, const Source& source) : text_(text), source_(source) {}
+
+  const Entry& root() const { return root_; }
+  unsigned last_line() const { return last_line_; }
+
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    document_line_ = line_of(mark);
+    if (++documents_ > most_documents) {
+      throw Abandon{document_line_, "this is not valid YAML; remove the stray \",\" or \"---\""};
+    }
+  }
+  void OnDocumentEnd() override { anchors_.clear(); }
+
+  void OnNull(const YAML::Mark&, YAML::anchor_t anchor) override {
+    finish({}, last_line_, anchor);  // its own mark is that of whatever follows
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) {
+      throw Abandon{line_of(mark), "this alias is inside its own anchor; write the value out"};
+    }
+    attach(found->second, line_of(mark));
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    const auto written = text_.substr(std::min<std::size_t>(mark.pos, text_.size()),
+                                      value.size() + 256);  // an anchor may come first
+    Node node{Node::scalar, std::string(spelling::trimmed(value))};
+    node.runs_on = tag == "?" && written.find(value) == std::string_view::npos;
+    node.weight += value.size() / bytes_per_weight;
+    finish(std::move(node), line_of(mark), anchor);
+  }
+
+  void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value) override {
+    open(Node::list, mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value) override {
+    open(Node::map, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Node node;
+    unsigned line = 0;
+    YAML::anchor_t anchor = 0;
+    std::optional<Entry> key;  // waiting for its value
+    std::map<std::string, unsigned> key_lines;
+    std::optional<Entry> merge;
+  };
+
+  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() >= deepest) throw Abandon{line_of(mark), too_deep};
+    open_.push_back({Node{kind}, line_of(mark), anchor});
+  }
+
+  void close() {
+    auto done = std::move(open_.back());
+    open_.pop_back();
+    if (const auto from = done.merge) {
+      if (from->node->kind != Node::list)
+        merge(done, *from);
+      else
+        for (const auto& item : from->node->entries) merge(done, item);
+    }
+    finish(std::move(done.node), done.line, done.anchor);
+  }
+
+  void merge(Open& into, const Entry& from) const {
+    if (from.node->kind != Node::map) {
+      return source_.fail(from.line, "<<: only keys can be merged; write <<: *anchor");
+    }
+    for (const auto& entry : from.node->entries) {
+      if (into.key_lines.emplace(entry.key, entry.line).second) into.node.entries.push_back(entry);
+    }
+  }
+
+  void finish(Node node, unsigned line, YAML::anchor_t anchor) {
+    const auto shared = std::make_shared<const Node>(std::move(node));
+    if (anchor != YAML::NullAnchor) anchors_[anchor] = shared;
+    attach(shared, line);
+  }
+
+  void attach(const std::shared_ptr<const Node>& node, unsigned line) {
+    last_line_ = std::max(last_line_, line);
+    if (open_.empty()) {
+      if (node->kind == Node::empty) return;
+      if (root_.node->kind != Node::empty) throw Abandon{document_line_, second_document};
+      root_ = {{}, line, node};
+      return;
+    }
+    auto& parent = open_.back();
+    weigh(parent.node, *node, line);
+    if (parent.node.kind == Node::list) return parent.node.entries.push_back({{}, line, node});
+    if (!parent.key) {
+      parent.key = Entry{spelling::folded(node->text), line};
+      return;
+    }
+    add_key(parent, {std::move(parent.key->key), parent.key->line, node});
+    parent.key.reset();
+  }
+
+  void weigh(Node& parent, const Node& child, unsigned line) const {
+    parent.weight += child.weight;
+    parent.depth = std::max(parent.depth, child.depth + 1);
+    if (parent.depth > deepest) throw Abandon{line, too_deep};
+    std::size_t total = 0;
+    for (const auto& outer : open_) total += outer.node.weight;
+    if (total > heaviest) {
+      throw Abandon{line, fmt::format("the file holds more than {} values once its aliases are "
+                                      "written out; use fewer",
+                                      heaviest)};
+    }
+  }
+
+  void add_key(Open& parent, Entry entry) const {
+    const auto [earlier, fresh] = parent.key_lines.emplace(entry.key, entry.line);
+    if (!fresh) {
+      source_.fail(entry.line,
+                   fmt::format("{} is repeated from line {}; remove one, or begin a new "
+                               "entry with \"- \"",
+                               quote(entry.key), earlier->second));
+    } else if (entry.key == "<<") {
+      parent.merge = std::move(entry);
+    } else {
+      parent.node.entries.push_back(std::move(entry));
+    }
+  }
+
+  std::string_view text_;
+  const Source& source_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, std::shared_ptr<const Node>> anchors_;
+  Entry root_{{}, 1, std::make_shared<const Node>()};
+  unsigned documents_ = 0;
+  unsigned document_line_ = 1;
+  unsigned last_line_ = 1;
+};
+
+// yaml-cpp scans a whole run of brackets, at great cost, before it reports the first.
+void refuse_bracket_runs(const spelling::Words& lines) {
+  constexpr int most_open = 1000;
+  int unclosed = 0;
+  for (unsigned index = 0; index < lines.size(); ++index) {
+    if (spelling::trimmed(lines[index]).starts_with('#')) continue;
+    for (const char c : lines[index].substr(0, lines[index].find(" #"))) {
+      unclosed = std::max(0, unclosed + (c == '[' || c == '{') - (c == ']' || c == '}'));
+      if (unclosed > most_open) throw Abandon{index + 1, too_deep};
+    }
+  }
+}
+
+Abandon explain(const YAML::Exception& error, const spelling::Words& lines, unsigned last_line) {
+  const auto line =
+      std::clamp<unsigned>(line_of(error.mark), 1, static_cast<unsigned>(lines.size()));
+  const auto text = lines[line - 1];
+  if (error.msg == YAML::ErrorMsg::EOF_IN_SCALAR) {
+    return {last_line, "a quotation mark here or below is never closed; add the other one"};
+  }
+  if (error.msg.starts_with(YAML::ErrorMsg::UNKNOWN_ANCHOR)) {
+    return {line, "this alias has no anchor above it; define &NAME before *NAME"};
+  }
+  if (text.find("]:") != std::string_view::npos && text.find("\"[") == std::string_view::npos) {
+    return {line, "YAML takes brackets for a list; quote an IPv6 address, as in \"[::]:502\""};
+  }
+  if (error.msg == YAML::ErrorMsg::END_OF_SEQ_FLOW ||
+      error.msg == YAML::ErrorMsg::END_OF_MAP_FLOW || error.msg == YAML::ErrorMsg::FLOW_END) {
+    return {line, "the brackets here or above do not match; add the missing \"]\", \"}\" or \",\""};
+  }
+  return {line, fmt::format("this is not valid YAML ({}); line up the keys of one entry, and check "
+                            "that this line and the one above have \": \" after the key",
+                            error.msg)};
+}
+
+}  // namespace
+
+std::optional<Entry> parse_document(std::string_view bytes, const Source& source) {
+  auto text = decode_source(bytes, source);
+  if (!text) return std::nullopt;
+  // Before a final line end, yaml-cpp lets an unclosed quotation swallow the rest of the file.
+  text->erase(text->find_last_not_of(" \n") + 1);
+
+  const auto lines = spelling::split(*text, '\n');
+  Builder builder(*text, source);
+  try {
+    refuse_bracket_runs(lines);
+    std::istringstream stream(*text);
+    YAML::Parser parser(stream);
+    while (parser.HandleNextDocument(builder)) {
+    }
+    return builder.root();
+  } catch (const Abandon& reason) {
+    source.fail(reason.line, reason.message);
+  } catch (const YAML::Exception& error) {
+    const auto reason = explain(error, lines, builder.last_line());
+    source.fail(reason.line, reason.message);
+  }
+  return std::nullopt;
+}
+
+}  // namespace gate485

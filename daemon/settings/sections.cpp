@@ -1,0 +1,103 @@
+#include "settings/sections.hpp"
+
+namespace gate485::sections {
+
+const Section& configuration() {
+  static const Section section{"the top level", {"listeners", "buses", "monitor", "log"}};
+  return section;
+}
+
+const Section& listener() {
+  static const Section section{"a listener",
+                               {"address", "protocol", "max_clients", "priority", "read_only",
+                                "allow", "bus", "certificate", "key", "client_ca", "write_roles"}};
+  return section;
+}
+
+const Section& bus() {
+  static const Section section{"a bus",
+                               {"name",
+                                "port",
+                                "protocol",
+                                "baud",
+                                "format",
+                                "timeout",
+                                "retries",
+                                "retry_writes",
+                                "late_window",
+                                "gap",
+                                "share_reads",
+                                "direction",
+                                "direction_polarity",
+                                "direction_delay_before",
+                                "direction_delay_after",
+                                "gpio_chip",
+                                "gpio_line",
+                                "low_latency",
+                                "echo",
+                                "broadcast",
+                                "queue_timeout",
+                                "units",
+                                "unit_offset",
+                                "devices"}};
+  return section;
+}
+
+const Section& device() {
+  static const Section section{
+      "a device", {"unit",        "address",   "name",       "profile",      "protocol",    "baud",
+                   "format",      "timeout",   "retries",    "retry_writes", "late_window", "gap",
+                   "share_reads", "read_only", "max_read",   "max_write",    "single_item", "cache",
+                   "bcc",         "blocks",    "stale_after"}};
+  return section;
+}
+
+const Section& cache_range() {
+  static const Section section{"a cache range", {"table", "range", "max_age", "prefetch"}};
+  return section;
+}
+
+const Section& single_item_range() {
+  static const Section section{"a single_item range", {"table", "range"}};
+  return section;
+}
+
+const Section& monitor() {
+  static const Section section{"monitor", {"address"}};
+  return section;
+}
+
+const Section& log() {
+  static const Section section{"log", {"level"}};
+  return section;
+}
+
+const Section& profile() {
+  static const Section section{
+      "the top level",
+      {"title", "protocols", "baud", "format", "timeout", "retries", "retry_writes", "late_window",
+       "gap", "share_reads", "max_read", "max_write", "baud_range", "addresses", "map",
+       "single_item", "by_protocol", "cache", "points"}};
+  return section;
+}
+
+const Section& protocol_overrides() {
+  static const Section section{"a by_protocol entry",
+                               {"format", "timeout", "gap", "addresses", "max_read", "max_write"}};
+  return section;
+}
+
+const Section& point() {
+  static const Section section{
+      "a point", {"name", "address", "table", "type", "access", "description", "bits", "values"}};
+  return section;
+}
+
+std::vector<const Section*> same_file(const Section& section) {
+  if (&section == &profile() || &section == &protocol_overrides() || &section == &point()) {
+    return {&profile(), &point(), &cache_range()};
+  }
+  return {&configuration(), &listener(), &bus(), &device(), &cache_range(), &log()};
+}
+
+}  // namespace gate485::sections

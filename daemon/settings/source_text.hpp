@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "settings/errors.hpp"
+#include "settings/values.hpp"
+
+namespace gate485 {
+
+// The bytes of a regular file. Never blocks on a pipe and never opens a device.
+Parsed<std::string> read_source_file(const std::string& path);
+
+// A file as any editor saves it, as UTF-8 with plain line ends and spaces. Bytes of another
+// encoding become spelling::not_text, which only a comment may hold.
+std::optional<std::string> decode_source(std::string_view bytes, const Source& source);
+
+}  // namespace gate485
