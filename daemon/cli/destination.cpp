@@ -1,0 +1,217 @@
+#include "cli/destination.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "settings/spelling.hpp"
+
+namespace gate485::cli {
+namespace {
+
+using spelling::folded;
+using spelling::quote;
+
+constexpr unsigned last_unit = 255;
+constexpr std::uint16_t modbus_port = 502;
+constexpr std::string_view loopback = "127.0.0.1";
+
+struct Route {
+  const BusSettings* bus = nullptr;
+  const Device* device = nullptr;
+};
+
+template <class Test>
+std::vector<Route> routes_where(const Settings& settings, const Test& test) {
+  std::vector<Route> routes;
+  for (const auto& bus : settings.buses) {
+    for (const auto& device : bus.devices) {
+      if (test(device)) routes.push_back({&bus, &device});
+    }
+  }
+  return routes;
+}
+
+// Letter case counts only where two names differ in nothing else.
+std::vector<Route> routes_named(const Settings& settings, std::string_view name) {
+  auto exact = routes_where(settings, [&](const Device& d) { return d.name == name; });
+  if (!exact.empty()) return exact;
+  return routes_where(settings, [&](const Device& d) { return folded(d.name) == folded(name); });
+}
+
+std::string choices(std::string_view typed, const spelling::Words& names, std::string_view kind) {
+  const auto nearest = spelling::nearest(typed, names);
+  return fmt::format("{} {} are: {}",
+                     nearest.empty() ? "the" : fmt::format("did you mean \"{}\"? The", nearest),
+                     kind, fmt::join(names, ", "));
+}
+
+BadValue unknown_device(const Settings& settings, std::string_view who) {
+  spelling::Words names;
+  for (const auto& route : routes_where(settings, [](const Device& d) { return d.declared; })) {
+    names.push_back(route.device->name);
+  }
+  return {fmt::format("the configuration has no device {}; {}", quote(who),
+                      names.empty() ? "give a unit id" : choices(who, names, "devices"))};
+}
+
+bool reaches(const ListenerSettings& listener, const BusSettings* bus) {
+  return bus == nullptr || listener.bus.empty() || listener.bus == bus->name;
+}
+
+HostPort address_of(const ListenerSettings& listener) {
+  const auto& [address, port] = listener.address;
+  if (!address.is_any()) return {to_string(address), port};
+  return {std::string(address.is_v4() ? loopback : "::1"), port};
+}
+
+bool admits_this_host(const ListenerSettings& listener) {
+  const auto host = IpAddress::parse(address_of(listener).host);
+  return listener.allow.empty() || std::ranges::any_of(listener.allow, [&](const Network& network) {
+           return host && network.contains(*host);
+         });
+}
+
+Parsed<HostPort> choose_listener(const Settings& settings, const BusSettings* bus, Intent intent) {
+  std::vector<const ListenerSettings*> usable;
+  for (const auto& listener : settings.listeners) {
+    if (listener.protocol == ListenerProtocol::tcp && reaches(listener, bus) &&
+        (intent == Intent::read || !listener.read_only)) {
+      usable.push_back(&listener);
+    }
+  }
+  if (usable.empty()) {
+    return BadValue{fmt::format(
+        "the configuration has no {}tcp listener{}; add one on 127.0.0.1, or give --gateway",
+        intent == Intent::write ? "writable " : "", bus ? " for bus " + bus->name : "")};
+  }
+  const auto open = std::ranges::find_if(usable, [](auto* l) { return admits_this_host(*l); });
+  return address_of(open == usable.end() ? *usable.front() : **open);
+}
+
+// Behind a listener that is tied to another bus, the same unit id is another instrument.
+bool leads_elsewhere(const Settings& settings, const HostPort& gateway, const BusSettings& bus) {
+  const auto host = IpAddress::parse(gateway.host);
+  bool elsewhere = false;
+  for (const auto& listener : settings.listeners) {
+    const auto& [address, port] = listener.address;
+    if (listener.protocol != ListenerProtocol::tcp || port != gateway.port) continue;
+    if (host && !address.is_any() && address != *host) continue;
+    if (reaches(listener, &bus)) return false;
+    elsewhere = true;
+  }
+  return elsewhere;
+}
+
+// An empty route stands for a unit id that the configuration does not have.
+Parsed<Route> find_route(const Settings& settings, std::string_view who,
+                         const std::optional<HostPort>& gateway) {
+  const auto unit = parse_unsigned(who, 0, last_unit);
+  auto routes = unit ? routes_where(settings, [&](auto& d) { return number(d.unit) == *unit; })
+                     : routes_named(settings, who);
+  if (!unit && routes.empty()) return unknown_device(settings, who);
+  if (gateway) {
+    std::erase_if(routes, [&](auto& r) { return leads_elsewhere(settings, *gateway, *r.bus); });
+  }
+  if (!unit && routes.empty()) {
+    return BadValue{fmt::format("the listener at --gateway does not reach the bus of {}", who)};
+  }
+  if (routes.size() > 1) {
+    return BadValue{fmt::format(
+        "{}{} is on bus {} and on bus {}; give the device's name, or its listener with --gateway",
+        unit ? "unit " : "", who, routes[0].bus->name, routes[1].bus->name)};
+  }
+  return routes.empty() ? Route{} : routes.front();
+}
+
+// On a sif bus the registers are the PLC's, so a profile's addresses would reach other values.
+bool is_sif(const Destination& destination) {
+  return destination.device && destination.device->protocol == Protocol::sif;
+}
+
+const std::vector<Point>& points_of(const Destination& destination) {
+  static const std::vector<Point> none;
+  const auto& device = destination.device;
+  return device && device->profile && !is_sif(destination) ? device->profile->points : none;
+}
+
+const Point* point_named(const Destination& destination, std::string_view name) {
+  const auto& points = points_of(destination);
+  auto found = std::ranges::find(points, name, &Point::name);
+  if (found == points.end()) {
+    found = std::ranges::find(points, folded(name), [](auto& p) { return folded(p.name); });
+  }
+  return found == points.end() ? nullptr : &*found;
+}
+
+BadValue no_points(const Destination& destination) {
+  if (is_sif(destination)) {
+    return {fmt::format("{} is on a sif bus; give a D register's number", destination.label())};
+  }
+  return {fmt::format(
+      "{} has no named points; give a register number such as 0x0100, or {}", destination.label(),
+      destination.device ? "give the device a profile" : "a --config file that has the device")};
+}
+
+}  // namespace
+
+std::string Destination::label() const {
+  return device && device->declared ? device->name : fmt::format("unit {}", number(unit));
+}
+
+Parsed<Destination> find_destination(const Settings* settings, std::string_view who,
+                                     const std::optional<HostPort>& gateway, Intent intent) {
+  const auto unit = parse_unsigned(who, 0, last_unit);
+  if (settings == nullptr) {
+    if (!unit) {
+      return BadValue{fmt::format(
+          "{} is not a unit id, and there is no configuration to find names in; give --config FILE",
+          quote(who))};
+    }
+    return Destination{gateway.value_or(HostPort{std::string(loopback), modbus_port}),
+                       static_cast<UnitId>(*unit), std::nullopt};
+  }
+  const auto route = find_route(*settings, who, gateway);
+  if (!route) return BadValue{route.error};
+  const auto address = gateway ? Parsed(*gateway) : choose_listener(*settings, route->bus, intent);
+  if (!address) return BadValue{address.error};
+  const auto* device = route->device;
+  if (device == nullptr) return Destination{*address, static_cast<UnitId>(*unit), std::nullopt};
+  if (intent == Intent::write && device->read_only) {
+    return BadValue{fmt::format("{} has read_only set in the configuration", device->name)};
+  }
+  return Destination{*address, device->unit, *device};
+}
+
+bool is_address(const Destination& destination, std::string_view word) {
+  if (point_named(destination, word) != nullptr) return false;
+  // Only with a digit first: "ah" is likelier a slip for a name than meant as 000AH.
+  const auto text = folded(word);
+  return !text.empty() && text.front() >= '0' && text.front() <= '9';
+}
+
+Parsed<Point> find_point(const Destination& destination, std::string_view name, Intent intent) {
+  if (points_of(destination).empty()) return no_points(destination);
+  const auto barred = intent == Intent::read ? PointAccess::write : PointAccess::read;
+  if (const auto* point = point_named(destination, name)) {
+    if (point->access != barred) return *point;
+    return BadValue{fmt::format("{} {} is {}", destination.label(), point->name,
+                                intent == Intent::read ? "write-only" : "read-only")};
+  }
+  spelling::Words names;
+  for (const auto& point : points_of(destination)) {
+    if (point.access != barred) names.push_back(point.name);
+  }
+  return BadValue{fmt::format(
+      "{} has no point {}; {}", destination.label(), quote(name),
+      choices(name, names, intent == Intent::read ? "readable points" : "writable points"))};
+}
+
+Parsed<std::vector<Point>> readable_points(const Destination& destination) {
+  auto points = points_of(destination);
+  std::erase_if(points, [](const Point& point) { return point.access == PointAccess::write; });
+  if (points.empty()) return no_points(destination);
+  return points;
+}
+
+}  // namespace gate485::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/command.hpp"
+#include "cli/destination.hpp"
+
+// The part of the command line that `read` and `write` share.
+namespace gate485::cli {
+
+struct Invocation {
+  Destination destination;
+  Duration timeout{};
+  Table table = Table::holding;
+  std::optional<std::string> address;  // --address
+  std::vector<std::string> words;      // those after the device
+};
+
+// `words` is the help for the positional arguments.
+std::vector<Option> invocation_options(const std::string& words);
+// Loads the configuration, and prints its errors if it has any.
+Parsed<Invocation> parse_invocation(const Arguments& arguments, Intent intent);
+
+}  // namespace gate485::cli

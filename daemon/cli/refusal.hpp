@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "cli/destination.hpp"
+#include "protocol/pdu.hpp"
+
+namespace gate485::cli {
+
+// For a write whose fate is not known.
+inline constexpr std::string_view write_in_doubt =
+    "The write may have been carried out: check before you send it again";
+
+// "exception 04 (the device could not do it); the likely cause"
+std::string explain_refusal(ExceptionCode code, const Destination& destination, Intent intent);
+
+}  // namespace gate485::cli

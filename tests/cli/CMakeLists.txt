@@ -1,0 +1,1 @@
+gate485_tests(cli gate485_cli)
