@@ -8,6 +8,9 @@
 
 namespace gate485 {
 
+// In characters, in any protocol.
+inline constexpr std::size_t longest_frame = 513;
+
 // Whom a frame is for.
 struct Target {
   SlaveAddress address{};

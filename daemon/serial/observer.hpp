@@ -1,0 +1,52 @@
+#pragma once
+
+#include <string_view>
+
+#include "base/bytes.hpp"
+#include "protocol/pdu.hpp"
+#include "serial/stats.hpp"
+
+namespace gate485 {
+
+enum class FrameKind { request, echo_probe, reply, late_reply, echo, foreign, damaged, noise };
+
+// Every byte sent or heard is in exactly one of these. Valid during the call only.
+struct FrameEvent {
+  Time time;  // of its first byte
+  bool outgoing = false;
+  FrameKind kind = FrameKind::noise;
+  ByteView bytes;
+  Protocol protocol = Protocol::rtu;
+  const Device* device = nullptr;  // these three where they are known
+  const Pdu* request = nullptr;
+  const Pdu* reply = nullptr;
+};
+
+// How the pure logic tells logs and the monitor what happens on a bus.
+class LineObserver {
+ public:
+  virtual ~LineObserver() = default;
+  virtual void on_frame(const FrameEvent& /*frame*/) {}
+  virtual void on_device_state(const Device& /*device*/, DeviceState /*from*/, DeviceState /*to*/) {
+  }
+  // The device answers others, but not this.
+  virtual void on_request_ignored(const Device& /*device*/, const Pdu& /*request*/) {}
+  virtual void on_echo_found() {}
+  virtual void on_jammed() {}
+};
+
+constexpr std::string_view to_string(FrameKind kind) {
+  switch (kind) {
+    case FrameKind::request: return "request";
+    case FrameKind::echo_probe: return "echo probe";
+    case FrameKind::reply: return "reply";
+    case FrameKind::late_reply: return "late reply";
+    case FrameKind::echo: return "echo";
+    case FrameKind::foreign: return "unexpected frame";
+    case FrameKind::damaged: return "damaged";
+    case FrameKind::noise: break;
+  }
+  return "noise";
+}
+
+}  // namespace gate485
