@@ -1,0 +1,1 @@
+gate485_layer(bridge PUBLIC gate485_serial)

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bridge/bridge.hpp"
+
+namespace gate485 {
+
+class Operation;
+
+struct ClientStats {
+  std::uint64_t requests = 0;
+  std::uint64_t exceptions = 0;
+  std::uint64_t forbidden = 0;
+  Duration line_time{};  // on all buses together
+};
+
+// One connection's requests. It keeps those for one device in the order sent: reads may overlap
+// one another, and a write overlaps nothing.
+class Client {
+ public:
+  // No reply is due for a silent broadcast, or for a function that has none.
+  using Completion = std::function<void(std::optional<Pdu> reply, Time now)>;
+  using Presence = JobOwner::Presence;
+
+  // `look` asks the socket whether the peer is still there, and calls half_close or lose if not.
+  Client(Bridge& bridge, std::string name, std::function<void()> look = {});
+  // Nothing more is sent for its requests, and their completions are not called.
+  ~Client();
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+
+  // `done` may be called before this returns. It must not destroy the client.
+  void submit(const Access& access, UnitId unit, Pdu request, Completion done, Time now);
+  // The peer will send no more, and may have given up.
+  void half_close(Time now);
+  // The peer has gone: nothing more is sent for it.
+  void lose() { presence_ = Presence::gone; }
+
+  const std::string& name() const { return name_; }
+  void rename(std::string name) { name_ = std::move(name); }
+  const ClientStats& stats() const { return stats_; }
+  std::size_t in_progress() const { return operations_.size(); }
+
+ private:
+  friend class Operation;
+
+  void start_ready(Time now);
+  void finished(const Operation& operation, Time now);
+
+  Bridge& bridge_;
+  std::string name_;
+  std::function<void()> look_;
+  ClientId id_;
+  Presence presence_ = Presence::waiting;
+  std::optional<Time> half_closed_at_;
+  std::vector<std::shared_ptr<Operation>> operations_;  // in the order sent
+  std::uint64_t last_order_ = 0;
+  bool starting_ = false;
+  ClientStats stats_;
+};
+
+}  // namespace gate485
