@@ -1,6 +1,10 @@
 add_subdirectory(base)
 add_subdirectory(protocol)
 add_subdirectory(settings)
+add_subdirectory(serial)
+add_subdirectory(bridge)
+add_subdirectory(tcp)
+add_subdirectory(app)
 add_subdirectory(cli)
 
 add_executable(gate485 main.cpp)

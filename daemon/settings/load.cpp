@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "settings/drafts.hpp"
+#include "settings/keywords.hpp"
 #include "settings/source_text.hpp"
 
 namespace gate485 {
@@ -121,7 +122,8 @@ Loaded settings_from_flags(const BusFlags& flags) {
   bus.devices = at_every_address(model, 0);
   auto listener = default_listener();
   listener.address = flag("--listen", flags.listen, parse_listen).value_or(listener.address);
-  return conclude({{listener}, {bus}}, errors);
+  const auto level = flag("--log-level", flags.log_level, parse_keyword<log::Level>);
+  return conclude({{listener}, {bus}, {}, level.value_or(log::Level::info)}, errors);
 }
 
 }  // namespace gate485

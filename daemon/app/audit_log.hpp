@@ -1,0 +1,14 @@
+#pragma once
+
+#include "bridge/observer.hpp"
+
+namespace gate485 {
+
+// Logs who wrote what, and what was refused.
+class AuditLog final : public BridgeObserver {
+ public:
+  void on_write(const WriteEvent& write) override;
+  void on_no_route(const std::string& client, UnitId unit) override;
+};
+
+}  // namespace gate485

@@ -1,0 +1,45 @@
+#include "app/bus.hpp"
+
+#include "base/log.hpp"
+#include "serial/arbiter.hpp"
+
+namespace gate485 {
+namespace {
+
+std::unique_ptr<Channel> make_channel(const BusSettings& bus, LineObserver& observer) {
+  return std::make_unique<Arbiter>(bus, observer);
+}
+
+}  // namespace
+
+Bus::Bus(EventLoop& loop, std::shared_ptr<const BusSettings> settings)
+    : settings_(std::move(settings)),
+      log_(settings_->name),
+      channel_(make_channel(*settings_, log_)),
+      driver_(loop, *settings_, *channel_,
+              [this](const std::string& problem) { report(problem); }) {}
+
+bool Bus::can_become(const BusSettings& other) const {
+  const auto& own = *settings_;
+  return own.port == other.port && own.echo == other.echo && own.line == other.line &&
+         (own.protocol == Protocol::sif) == (other.protocol == Protocol::sif);
+}
+
+void Bus::configure(std::shared_ptr<const BusSettings> settings) {
+  settings_ = std::move(settings);
+  log_.rename(settings_->name);
+  channel_->configure(*settings_);
+}
+
+void Bus::report(const std::string& problem) {
+  problem_ = problem;
+  if (problem.empty()) {
+    log::info("{}: opened {} at {}", settings_->name, settings_->port.path,
+              to_string(settings_->line));
+  } else {
+    log::error("{}: {}. Its clients get exception 0A while gate485 keeps trying", settings_->name,
+               problem);
+  }
+}
+
+}  // namespace gate485

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <set>
+#include <vector>
+
+#include "app/audit_log.hpp"
+#include "app/bus.hpp"
+#include "app/listener_set.hpp"
+
+namespace gate485 {
+
+// Listeners, bridge and buses, put together from settings.
+class Gateway {
+ public:
+  struct Prepared {
+    std::shared_ptr<const Settings> settings;
+    std::vector<PreparedListener> listeners;
+  };
+
+  explicit Gateway(EventLoop& loop);
+
+  // Reads the files that the settings name, on any thread. Throws with a message for the user.
+  static Prepared prepare(Settings settings);
+  // Starts, or changes what differs from the last call. If it throws, nothing has changed.
+  void apply(const Prepared& prepared);
+  // Calls `done` when no bus has a transaction on the wire.
+  void stop(std::function<void()> done);
+
+  // One line for the service manager.
+  std::string summary() const;
+
+ private:
+  void apply_buses(const std::shared_ptr<const Settings>& settings);
+  void retire(std::unique_ptr<Bus> bus, BusDriver::Until until);
+  void open_free_ports();
+  void warn_if_exposed(const Settings& settings);
+
+  EventLoop& loop_;
+  AuditLog audit_;
+  std::vector<std::unique_ptr<Bus>> buses_;
+  std::vector<std::unique_ptr<Bus>> retiring_;  // still holding their ports
+  std::vector<Bus*> unopened_;                  // waiting for those
+  Bridge bridge_;
+  ListenerSet listeners_;
+  std::set<Endpoint> exposed_;
+  std::function<void()> stopped_;
+};
+
+}  // namespace gate485

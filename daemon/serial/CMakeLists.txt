@@ -1,0 +1,2 @@
+gate485_layer(serial PUBLIC gate485_protocol)
+add_subdirectory(port)

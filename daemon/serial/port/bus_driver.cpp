@@ -1,0 +1,297 @@
+#include "serial/port/bus_driver.hpp"
+
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+#include "base/log.hpp"
+#include "base/sockets.hpp"
+#include "serial/port/port_errors.hpp"
+#include "serial/port/server_connector.hpp"
+#include "serial/port/tty.hpp"
+
+namespace gate485 {
+namespace {
+
+using boost::system::error_code;
+
+constexpr Duration reopen_pause = 500ms;
+// Jobs wait for the first attempt to connect, but not for a slow name look-up.
+constexpr Duration longest_opening = 1500ms;
+// Keeps a delayed acknowledgement from looking like a lost frame.
+constexpr Duration least_delivery_time = 200ms;
+
+}  // namespace
+
+class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
+ public:
+  Pump(EventLoop& loop, const BusSettings& bus, Channel& channel, PortReport report,
+       SystemCalls& system)
+      : loop_(loop),
+        settings_(bus.port),
+        line_(bus.line),
+        channel_(&channel),
+        report_(std::move(report)),
+        system_(system),
+        watch_(loop),
+        timer_(loop) {
+    channel.set_waker([this] { poll_soon(); });
+  }
+
+  void open() {
+    open_at_ = Clock::now();
+    poll();
+  }
+
+  void stop(Until until, std::function<void()> done) {
+    until_ = until;
+    stopped_ = std::move(done);
+    channel_->stop();
+    poll_soon();
+  }
+
+  void detach() {
+    close();
+    channel_->set_waker({});
+    channel_ = nullptr;
+    timer_.cancel();
+  }
+
+ private:
+  // With a direction line that is switched from here.
+  enum class Sending { no, before_frame, frame, after_frame };
+
+  void poll_soon() {
+    if (polling_ || std::exchange(poll_posted_, true)) return;
+    boost::asio::post(loop_, [self = shared_from_this()] {
+      self->poll_posted_ = false;
+      self->poll();
+    });
+  }
+
+  void poll() {
+    if (channel_ == nullptr) return;
+    polling_ = true;
+    Step step;
+    do {
+      if (step.send) begin_frame(std::move(*step.send));
+      tend_port(Clock::now());
+      // Bytes that are already here count before any timeout or silence does.
+      read_port();
+      step = channel_->poll(Clock::now());
+    } while (step.send);
+    polling_ = false;
+
+    if (stopped_ && !channel_->on_wire() &&
+        (until_ == Until::off_the_wire || !channel_->awaits_late_reply())) {
+      close();
+      boost::asio::post(loop_, std::exchange(stopped_, nullptr));
+    }
+    Alarm alarm;
+    for (const auto time : {step.wake, open_at_, opening_until_, switch_at_, deliver_by_}) {
+      alarm.at(time);
+    }
+    wake_at(alarm.time());
+  }
+
+  void wake_at(std::optional<Time> time) {
+    // An earlier alarm that is no longer needed costs less to let ring than to move.
+    if (!time || (alarm_ && *alarm_ <= *time)) return;
+    alarm_ = time;
+    timer_.expires_at(*time);
+    timer_.async_wait([self = shared_from_this()](error_code error) {
+      if (error) return;
+      self->alarm_.reset();
+      self->poll();
+    });
+  }
+
+  void tend_port(Time now) {
+    const auto due = [now](std::optional<Time>& time) {
+      return time && *time <= now && std::exchange(time, std::nullopt);
+    };
+    if (due(open_at_) && !until_) try_to_open(now);
+    if (due(opening_until_)) channel_->port_changed(PortState::down, now);
+    while (due(switch_at_)) continue_frame();
+    int unacknowledged = 0;
+    // The kernel would go on trying, and deliver a write after its client was told that it failed.
+    if (due(deliver_by_) && ::ioctl(fd(), SIOCOUTQ, &unacknowledged) == 0 && unacknowledged > 0) {
+      lose_port(fmt::format("{} does not acknowledge what is sent to it", settings_.path));
+    }
+  }
+
+  void try_to_open(Time now) {
+    if (!settings_.server) {
+      tty_.emplace(system_, settings_);
+      const auto problem = tty_->open(line_);
+      problem ? lose_port(*problem) : port_opened();
+      return;
+    }
+    if (channel_->stats().port == PortState::opening) opening_until_ = now + longest_opening;
+    connect_to_server(loop_, *settings_.server,
+                      [self = shared_from_this()](Descriptor socket, const std::string& problem) {
+                        if (self->channel_ == nullptr || self->until_) return;
+                        self->opening_until_.reset();
+                        self->socket_ = std::move(socket);
+                        self->socket_ ? self->port_opened() : self->lose_port(problem);
+                        self->poll();
+                      });
+  }
+
+  void port_opened() {
+    error_code error;
+    watch_.assign(fd(), error);
+    if (error) {
+      lose_port(fmt::format("cannot watch {}: {}", settings_.path, error.message()));
+      return;
+    }
+    channel_->port_changed(PortState::up, Clock::now());
+    problem_.clear();
+    report_(problem_);
+    await_bytes();
+  }
+
+  void lose_port(const std::string& problem) {
+    if (socket_) reset_on_close(socket_.get());
+    close();
+    const auto now = Clock::now();
+    channel_->port_changed(PortState::down, now);
+    open_at_ = now + reopen_pause;
+    if (std::exchange(problem_, problem) != problem) report_(problem_);
+  }
+
+  void close() {
+    if (watch_.is_open()) watch_.release();
+    ++generation_;
+    tty_.reset();
+    socket_ = {};
+    sending_ = Sending::no;
+    open_at_ = switch_at_ = deliver_by_ = std::nullopt;
+  }
+
+  int fd() const { return tty_ ? tty_->fd() : socket_.get(); }
+
+  void await_bytes() {
+    watch_.async_wait(boost::asio::posix::descriptor_base::wait_read,
+                      [self = shared_from_this(), generation = generation_](error_code) {
+                        if (generation == self->generation_) self->poll();
+                        if (generation == self->generation_) self->await_bytes();
+                      });
+  }
+
+  // One buffer at a time, so that a flood on one port leaves time for the others.
+  void read_port() {
+    if (!watch_.is_open()) return;
+    std::array<std::uint8_t, 2048> buffer;
+    const auto count = ::read(fd(), buffer.data(), buffer.size());
+    if (count > 0) {
+      channel_->hear(ByteView(buffer).first(static_cast<std::size_t>(count)), Clock::now());
+    } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
+      const char* end = tty_ ? "was the adapter unplugged?" : "the server closed the connection";
+      lose_port(fmt::format("lost {}: {}", settings_.path, count == 0 ? end : error_text(errno)));
+    }
+  }
+
+  void begin_frame(Transmission transmission) {
+    frame_ = std::move(transmission);
+    if (tty_) {
+      if (const auto problem = tty_->set_line(frame_.line)) log::error("{}", *problem);
+    }
+    if (!tty_ || !tty_->direction().manual()) {
+      const auto delay = settings_.direction == Direction::kernel ? settings_.delay_before : 0ms;
+      if (write_frame()) channel_->sent(gone_ + delay);
+    } else if (const auto problem = tty_->direction().set_sending(true)) {
+      lose_port(*problem);
+    } else {
+      sending_ = Sending::before_frame;
+      switch_at_ = Clock::now() + settings_.delay_before;
+    }
+  }
+
+  bool write_frame() {
+    const auto count = ::write(fd(), frame_.frame.data(), frame_.frame.size());
+    if (count != static_cast<ssize_t>(frame_.frame.size())) {
+      lose_port(fmt::format("cannot write to {}: {}", settings_.path,
+                            count < 0 ? error_text(errno) : "it takes no more bytes"));
+      return false;
+    }
+    const auto now = Clock::now();
+    gone_ = now + frame_.line.wire_time(frame_.frame.size());
+    if (socket_) deliver_by_ = now + std::max(frame_.valid_for, least_delivery_time);
+    return true;
+  }
+
+  void continue_frame() {
+    const auto now = Clock::now();
+    if (sending_ == Sending::before_frame) {
+      if (!write_frame()) return;
+      sending_ = Sending::frame;
+      switch_at_ = gone_;
+    } else if (sending_ == Sending::frame && tty_->transmitter_empty()) {
+      sending_ = Sending::after_frame;
+      gone_ = now;
+      switch_at_ = now + settings_.delay_after;
+    } else if (sending_ == Sending::frame) {
+      switch_at_ = now + frame_.line.wire_time(1) / 4;
+      if (now > gone_ + frame_.valid_for) {
+        lose_port(fmt::format("{} does not finish sending", settings_.path));
+      }
+    } else if (const auto problem = tty_->direction().set_sending(false)) {
+      lose_port(*problem);
+    } else {
+      sending_ = Sending::no;
+      channel_->sent(gone_);
+    }
+  }
+
+  EventLoop& loop_;
+  PortSettings settings_;
+  LineSettings line_;
+  Channel* channel_;
+  PortReport report_;
+  SystemCalls& system_;
+
+  std::optional<Tty> tty_;
+  Descriptor socket_;
+  boost::asio::posix::stream_descriptor watch_;  // borrows one of the two
+  unsigned generation_ = 0;                      // tells a closed port's events from the next's
+  std::string problem_;
+
+  boost::asio::steady_timer timer_;
+  std::optional<Time> alarm_;
+  std::optional<Time> open_at_;
+  std::optional<Time> opening_until_;
+  std::optional<Time> switch_at_;
+  std::optional<Time> deliver_by_;
+  bool polling_ = false;
+  bool poll_posted_ = false;
+
+  Transmission frame_;
+  Sending sending_ = Sending::no;
+  Time gone_;
+
+  std::optional<Until> until_;
+  std::function<void()> stopped_;
+};
+
+BusDriver::BusDriver(EventLoop& loop, const BusSettings& bus, Channel& channel, PortReport report,
+                     SystemCalls& system)
+    : pump_(std::make_shared<Pump>(loop, bus, channel, std::move(report), system)) {}
+
+BusDriver::~BusDriver() {
+  pump_->detach();
+}
+
+void BusDriver::open() {
+  pump_->open();
+}
+
+void BusDriver::stop(Until until, std::function<void()> done) {
+  pump_->stop(until, std::move(done));
+}
+
+}  // namespace gate485

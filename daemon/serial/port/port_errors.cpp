@@ -1,0 +1,57 @@
+#include "serial/port/port_errors.hpp"
+
+#include <fmt/core.h>
+#include <grp.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+namespace gate485 {
+namespace {
+
+std::string permission_advice(const std::string& path) {
+  struct stat status {};
+  std::array<char, 4096> buffer{};
+  group entry{};
+  group* found = nullptr;
+  if (::stat(path.c_str(), &status) == 0) {
+    ::getgrgid_r(status.st_gid, &entry, buffer.data(), buffer.size(), &found);
+  }
+  if (found == nullptr || status.st_gid == 0 || (status.st_mode & S_IWGRP) == 0) {
+    return "give it to a group of this user, such as dialout, with a udev rule";
+  }
+  return fmt::format(
+      "add this user to its group with `sudo usermod -aG {} $USER`, then log in again",
+      found->gr_name);
+}
+
+}  // namespace
+
+std::string error_text(int error) {
+  return std::generic_category().message(error);
+}
+
+std::string explain_open_error(const std::string& path, int error) {
+  switch (error) {
+    case EACCES:
+    case EPERM: return fmt::format("permission denied for {}; {}", path, permission_advice(path));
+    case EBUSY:
+    case EWOULDBLOCK:
+      return fmt::format(
+          "{0} is in use by another program; find it with `sudo fuser -v {0}` and stop it "
+          "(often another gateway, a getty or ModemManager)",
+          path);
+    case ENOENT:
+    case ENODEV:
+    case ENXIO:
+      return fmt::format("{} is not there; plug the adapter in, or see `ls -l /dev/serial/by-id`",
+                         path);
+    case ENOTTY:
+    case EISDIR: return fmt::format("{} is not a serial port; check the path", path);
+    default: return fmt::format("cannot open {}: {}", path, error_text(error));
+  }
+}
+
+}  // namespace gate485

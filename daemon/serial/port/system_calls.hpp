@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+namespace gate485 {
+
+// The calls that set a serial port up, as a seam for tests. Each returns as its namesake does
+// and sets errno.
+class SystemCalls {
+ public:
+  virtual ~SystemCalls() = default;
+  virtual int open(const std::string& path, int flags);
+  virtual int ioctl(int fd, unsigned long request, void* argument);
+  virtual int flock(int fd, int operation);
+  virtual bool is_pseudo_terminal(int fd);
+
+  static SystemCalls& real();
+};
+
+}  // namespace gate485

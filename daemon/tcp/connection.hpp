@@ -1,0 +1,156 @@
+#pragma once
+
+#include <poll.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/write.hpp>
+
+#include "base/log.hpp"
+#include "tcp/listener.hpp"
+#include "tcp/session.hpp"
+
+namespace gate485 {
+
+// Moves bytes between a plain or TLS stream and its Session.
+template <typename Stream>
+class Connection : public Peer, public std::enable_shared_from_this<Connection<Stream>> {
+ public:
+  Connection(Listener& listener, Stream stream, const Endpoint& remote, Framing framing)
+      : listener_(listener),
+        stream_(std::move(stream)),
+        timer_(listener.context().loop),
+        address_(remote.address),
+        access_(listener.roster().access()),
+        client_(listener.context().bridge, to_string(remote), [this] { look(); }),
+        session_(client_, access_, framing, [this] { update(); }) {}
+
+  const IpAddress& address() const override { return address_; }
+  const Client& client() const override { return client_; }
+  Time connected() const override { return connected_; }
+  Time last_active() const override { return last_active_; }
+  void apply_rules() override { access_ = listener_.roster().access(); }
+
+  void serve() {
+    // Sees a reset even while nothing is being read. Its reference also keeps this object alive
+    // past any call of close().
+    socket().async_wait(boost::asio::socket_base::wait_error,
+                        [self = this->shared_from_this()](ErrorCode) { self->close("reset"); });
+    update();
+  }
+
+  void close(std::string_view why) override {
+    if (std::exchange(closed_, true)) return;
+    log::debug("{} disconnected: {}", client_.name(), why);
+    client_.lose();
+    ErrorCode ignored;
+    socket().close(ignored);
+    timer_.cancel();
+    listener_.roster().remove(*this);
+  }
+
+ protected:
+  using ErrorCode = boost::system::error_code;
+
+  // Whether a read that ended so is the peer's orderly end of sending.
+  virtual bool is_end_of_input(ErrorCode error) const { return error == boost::asio::error::eof; }
+
+  auto& socket() { return stream_.lowest_layer(); }
+
+  Listener& listener_;  // closes its connections before it goes
+  Stream stream_;
+  boost::asio::steady_timer timer_;
+  IpAddress address_;
+  Access access_;
+  Client client_;
+  bool closed_ = false;
+
+ private:
+  void update() {
+    if (closed_) return;
+    if (!writing_ && session_.has_output()) write();
+    if (!writing_ && session_.finished()) {
+      session_.fault().empty() ? close("it has finished") : close_for_garbage(session_.fault());
+      return;
+    }
+    if (!reading_ && session_.wants_input()) read();
+    watch_partial_request();
+  }
+
+  void read() {
+    reading_ = true;
+    stream_.async_read_some(boost::asio::buffer(input_),
+                            [self = this->shared_from_this()](ErrorCode error, std::size_t count) {
+                              self->reading_ = false;
+                              if (!self->closed_) self->on_read(error, count);
+                            });
+  }
+
+  void on_read(ErrorCode error, std::size_t count) {
+    const auto now = Clock::now();
+    if (!error) {
+      const auto requests = client_.stats().requests;
+      session_.receive(ByteView(input_).first(count), now);
+      if (client_.stats().requests != requests) last_active_ = now;
+    } else if (is_end_of_input(error)) {
+      session_.end_of_input(now);
+    } else {
+      close(error.message());
+    }
+    update();
+  }
+
+  void write() {
+    writing_ = true;
+    last_active_ = Clock::now();
+    session_.take_output(output_, last_active_);
+    boost::asio::async_write(stream_, boost::asio::buffer(output_),
+                             [self = this->shared_from_this()](ErrorCode error, std::size_t) {
+                               self->writing_ = false;
+                               error ? self->close(error.message()) : self->update();
+                             });
+  }
+
+  void watch_partial_request() {
+    const auto deadline = session_.partial_deadline();
+    if (!deadline || std::exchange(timing_, true)) return;
+    timer_.expires_at(*deadline);
+    timer_.async_wait([self = this->shared_from_this()](ErrorCode) {
+      self->timing_ = false;
+      if (self->closed_) return;
+      if (self->session_.partial_deadline().value_or(Time::max()) <= Clock::now()) {
+        self->close_for_garbage("it stopped in the middle of a request");
+      }
+      self->update();
+    });
+  }
+
+  void close_for_garbage(std::string_view why) {
+    ++listener_.roster().stats().garbage;
+    log::warn("closing {}: {}", client_.name(), why);
+    close(why);
+  }
+
+  // The loop may not have seen yet what the kernel already knows.
+  void look() {
+    if (closed_) return;
+    pollfd state{socket().native_handle(), POLLRDHUP, 0};
+    if (::poll(&state, 1, 0) <= 0) return;
+    if (state.revents & (POLLERR | POLLHUP)) client_.lose();
+    client_.half_close(Clock::now());
+  }
+
+  Session session_;
+  std::array<std::uint8_t, 512> input_{};
+  Bytes output_;
+  Time connected_ = Clock::now();
+  Time last_active_ = connected_;
+  bool reading_ = false;
+  bool writing_ = false;
+  bool timing_ = false;
+};
+
+void serve_tls(Listener& listener, boost::asio::ip::tcp::socket socket, const Endpoint& remote);
+
+}  // namespace gate485

@@ -1,0 +1,87 @@
+#include <algorithm>
+#include <boost/asio/ssl/error.hpp>
+#include <boost/asio/ssl/stream.hpp>
+
+#include "tcp/connection.hpp"
+#include "tcp/mbap.hpp"
+#include "tcp/tls_context.hpp"
+
+namespace gate485 {
+namespace {
+
+using boost::asio::ip::tcp;
+using TlsStream = boost::asio::ssl::stream<tcp::socket>;
+
+constexpr Duration handshake_deadline = 5s;
+
+TlsStream make_stream(tcp::socket socket, const TlsContext& tls) {
+  // The wrapper takes one reference, and the stream another.
+  SSL_CTX_up_ref(tls.get());
+  boost::asio::ssl::context context(tls.get());
+  return {std::move(socket), context};
+}
+
+class TlsConnection final : public Connection<TlsStream> {
+ public:
+  TlsConnection(Listener& listener, tcp::socket socket, const Endpoint& remote)
+      : Connection(listener, make_stream(std::move(socket), *listener.prepared().tls), remote,
+                   mbap::framing) {}
+
+  void shake_hands() {
+    const auto self = std::static_pointer_cast<TlsConnection>(shared_from_this());
+    timer_.expires_after(handshake_deadline);
+    timer_.async_wait([self](ErrorCode) {
+      if (!self->identity_) self->refuse("it did not finish in time");
+    });
+    stream_.async_handshake(TlsStream::server, [self](ErrorCode error) {
+      if (error) {
+        self->refuse(certificate_problem(self->ssl()).value_or(error.message()));
+      } else if (!self->closed_) {
+        self->welcome();
+      }
+    });
+  }
+
+  void apply_rules() override {
+    if (!identity_) return;
+    Connection::apply_rules();
+    const auto& roles = listener_.prepared().settings.tls.write_roles;
+    access_.read_only |= !identity_->role || std::ranges::count(roles, *identity_->role) == 0;
+    if (!listener_.prepared().tls->trusts(ssl())) refuse("its certificate is no longer trusted");
+  }
+
+ private:
+  bool is_end_of_input(ErrorCode error) const override {
+    return Connection::is_end_of_input(error) || error == boost::asio::ssl::error::stream_truncated;
+  }
+
+  SSL& ssl() { return *stream_.native_handle(); }
+
+  void welcome() {
+    identity_ = identify(ssl());
+    timer_.cancel();
+    client_.rename(fmt::format("{} ({}, {})", client_.name(), identity_->common_name,
+                               identity_->role ? identity_->role->substr(0, 64) : "no role"));
+    apply_rules();
+    if (!closed_) serve();
+  }
+
+  void refuse(const std::string& why) {
+    if (closed_) return;
+    ++listener_.roster().stats().failed_handshakes;
+    log::warn("refused TLS client {}: {}", client_.name(), why);
+    close(why);
+  }
+
+  std::optional<TlsIdentity> identity_;
+};
+
+}  // namespace
+
+void serve_tls(Listener& listener, tcp::socket socket, const Endpoint& remote) {
+  const auto connection = std::make_shared<TlsConnection>(listener, std::move(socket), remote);
+  listener.roster().add(connection);
+  connection->shake_hands();
+}
+
+}  // namespace gate485
