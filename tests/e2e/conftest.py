@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 from harness import Gateway
+from line import Line
 
 
 @pytest.fixture
@@ -17,3 +18,8 @@ def cleanup():
 def gateway(tmp_path, cleanup):
     """Starts `gate485 run` from configuration text, in which @PORT@ stands for a free port."""
     return lambda config, **options: cleanup(Gateway.from_config(tmp_path, config, **options))
+
+
+@pytest.fixture
+def line(tmp_path, cleanup):
+    return cleanup(Line(tmp_path / "tty"))

@@ -1,0 +1,24 @@
+# shellcheck shell=bash
+# Sourced by every script: stops at the first error and works from the top of the checkout.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+source scripts/lib/packages.sh
+
+# configure FOLDER [CMAKE OPTIONS]
+configure() {
+  local folder=$1 generator=(-G Ninja)
+  shift
+  # A folder that plain cmake made keeps its generator.
+  [ ! -f "$folder/CMakeCache.txt" ] || generator=()
+  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
+}
+
+# compile FOLDER [TARGETS]: a compiler can take 1 GiB, which small boxes do not have per core.
+compile() {
+  local folder=$1 jobs gibibytes
+  shift
+  jobs=$(nproc)
+  gibibytes=$(awk '/MemAvailable/ { print int($2 / 1048576) }' /proc/meminfo)
+  [ "$jobs" -le "$gibibytes" ] || jobs=$((gibibytes > 0 ? gibibytes : 1))
+  cmake --build "$folder" --parallel "$jobs" --target "${@:-all}"
+}
