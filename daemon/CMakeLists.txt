@@ -5,6 +5,7 @@ add_subdirectory(serial)
 add_subdirectory(bridge)
 add_subdirectory(tcp)
 add_subdirectory(app)
+add_subdirectory(sim)
 add_subdirectory(cli)
 
 add_executable(gate485 main.cpp)

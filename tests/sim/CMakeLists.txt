@@ -1,0 +1,1 @@
+gate485_tests(sim gate485_sim)

@@ -1,0 +1,2 @@
+add_executable(gate485-sim gate485_sim.cpp)
+target_link_libraries(gate485-sim PRIVATE gate485_sim)
