@@ -86,7 +86,7 @@ Texts device_notes(const Device& device) {
     options.push_back("stale_after " + to_string(device.stale_after));
     return {joined(options)};
   }
-  if (device.max_read != usual.most_read || device.max_write != usual.most_write) {
+  if (device.max_read != usual.default_max_read || device.max_write != usual.default_max_write) {
     options.push_back(fmt::format("max_read {}, max_write {}", device.max_read, device.max_write));
   }
   if (device.late_window != device.timeout) {

@@ -11,6 +11,7 @@
 
 #include "settings/source_text.hpp"
 #include "settings/spelling.hpp"
+#include "settings/syntax_fault.hpp"
 
 namespace gate485 {
 namespace {
@@ -22,14 +23,6 @@ constexpr std::size_t heaviest = 200'000;
 constexpr std::size_t bytes_per_weight = 64;
 constexpr unsigned most_documents = 8;
 constexpr const char* too_deep = "the file is nested too deeply; check its indents and brackets";
-constexpr const char* second_document =
-    "a second YAML document starts here; remove the \"---\" and join the two";
-
-// Ends the parse from inside yaml-cpp's callbacks.
-struct Abandon {
-  unsigned line = 0;
-  std::string message;
-};
 
 unsigned line_of(const YAML::Mark& mark) {
   return static_cast<unsigned>(mark.line + 1);
@@ -46,8 +39,10 @@ class Builder final : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& mark) override {
     document_line_ = line_of(mark);
+    document_marked_ = from(mark).starts_with("---");
     if (++documents_ > most_documents) {
-      throw Abandon{document_line_, "this is not valid YAML; remove the stray \",\" or \"---\""};
+      throw SyntaxFault{document_line_,
+                        "this is not valid YAML; remove the stray \",\" or \"---\""};
     }
   }
   void OnDocumentEnd() override { anchors_.clear(); }
@@ -58,14 +53,13 @@ class Builder final : public YAML::EventHandler {
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchors_.find(anchor);
     if (found == anchors_.end()) {
-      throw Abandon{line_of(mark), "this alias is inside its own anchor; write the value out"};
+      throw SyntaxFault{line_of(mark), "this alias is inside its own anchor; write the value out"};
     }
     attach(found->second, line_of(mark));
   }
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
-    const auto written = text_.substr(std::min<std::size_t>(mark.pos, text_.size()),
-                                      value.size() + 256);  // an anchor may come first
+    const auto written = from(mark).substr(0, value.size() + 256);  // an anchor may come first
     Node node{Node::scalar, std::string(spelling::trimmed(value))};
     node.runs_on = tag == "?" && written.find(value) == std::string_view::npos;
     node.weight += value.size() / bytes_per_weight;
@@ -93,28 +87,39 @@ class Builder final : public YAML::EventHandler {
     std::optional<Entry> merge;
   };
 
+  std::string_view from(const YAML::Mark& mark) const {
+    return text_.substr(std::min<std::size_t>(mark.pos, text_.size()));
+  }
+
+  SyntaxFault second_document() const {
+    return {document_line_,
+            document_marked_
+                ? "a second YAML document starts here; remove the \"---\" and join the two"
+                : "this line is not part of the document above; indent it as the first key is"};
+  }
+
   void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
-    if (open_.size() >= deepest) throw Abandon{line_of(mark), too_deep};
+    if (open_.size() >= deepest) throw SyntaxFault{line_of(mark), too_deep};
     open_.push_back({Node{kind}, line_of(mark), anchor});
   }
 
   void close() {
     auto done = std::move(open_.back());
     open_.pop_back();
-    if (const auto from = done.merge) {
-      if (from->node->kind != Node::list)
-        merge(done, *from);
+    if (const auto base = done.merge) {
+      if (base->node->kind != Node::list)
+        merge(done, *base);
       else
-        for (const auto& item : from->node->entries) merge(done, item);
+        for (const auto& item : base->node->entries) merge(done, item);
     }
     finish(std::move(done.node), done.line, done.anchor);
   }
 
-  void merge(Open& into, const Entry& from) const {
-    if (from.node->kind != Node::map) {
-      return source_.fail(from.line, "<<: only keys can be merged; write <<: *anchor");
+  void merge(Open& into, const Entry& base) const {
+    if (base.node->kind != Node::map) {
+      return source_.fail(base.line, "<<: only keys can be merged; write <<: *anchor");
     }
-    for (const auto& entry : from.node->entries) {
+    for (const auto& entry : base.node->entries) {
       if (into.key_lines.emplace(entry.key, entry.line).second) into.node.entries.push_back(entry);
     }
   }
@@ -129,7 +134,7 @@ class Builder final : public YAML::EventHandler {
     last_line_ = std::max(last_line_, line);
     if (open_.empty()) {
       if (node->kind == Node::empty) return;
-      if (root_.node->kind != Node::empty) throw Abandon{document_line_, second_document};
+      if (root_.node->kind != Node::empty) throw second_document();
       root_ = {{}, line, node};
       return;
     }
@@ -147,13 +152,13 @@ class Builder final : public YAML::EventHandler {
   void weigh(Node& parent, const Node& child, unsigned line) const {
     parent.weight += child.weight;
     parent.depth = std::max(parent.depth, child.depth + 1);
-    if (parent.depth > deepest) throw Abandon{line, too_deep};
+    if (parent.depth > deepest) throw SyntaxFault{line, too_deep};
     std::size_t total = 0;
     for (const auto& outer : open_) total += outer.node.weight;
     if (total > heaviest) {
-      throw Abandon{line, fmt::format("the file holds more than {} values once its aliases are "
-                                      "written out; use fewer",
-                                      heaviest)};
+      throw SyntaxFault{line, fmt::format("the file holds more than {} values once its aliases are "
+                                          "written out; use fewer",
+                                          heaviest)};
     }
   }
 
@@ -178,6 +183,7 @@ class Builder final : public YAML::EventHandler {
   Entry root_{{}, 1, std::make_shared<const Node>()};
   unsigned documents_ = 0;
   unsigned document_line_ = 1;
+  bool document_marked_ = false;
   unsigned last_line_ = 1;
 };
 
@@ -189,31 +195,29 @@ void refuse_bracket_runs(const spelling::Words& lines) {
     if (spelling::trimmed(lines[index]).starts_with('#')) continue;
     for (const char c : lines[index].substr(0, lines[index].find(" #"))) {
       unclosed = std::max(0, unclosed + (c == '[' || c == '{') - (c == ']' || c == '}'));
-      if (unclosed > most_open) throw Abandon{index + 1, too_deep};
+      if (unclosed > most_open) throw SyntaxFault{index + 1, too_deep};
     }
   }
 }
 
-Abandon explain(const YAML::Exception& error, const spelling::Words& lines, unsigned last_line) {
-  const auto line =
-      std::clamp<unsigned>(line_of(error.mark), 1, static_cast<unsigned>(lines.size()));
-  const auto text = lines[line - 1];
-  if (error.msg == YAML::ErrorMsg::EOF_IN_SCALAR) {
-    return {last_line, "a quotation mark here or below is never closed; add the other one"};
+std::optional<Entry> parse_yaml(const std::string& text, const Source& source) {
+  const auto lines = spelling::split(text, '\n');
+  Builder builder(text, source);
+  SyntaxFault fault;
+  try {
+    refuse_bracket_runs(lines);
+    std::istringstream stream(text);
+    YAML::Parser parser(stream);
+    while (parser.HandleNextDocument(builder)) {
+    }
+    return builder.root();
+  } catch (const SyntaxFault& own) {
+    fault = own;
+  } catch (const YAML::Exception& error) {
+    fault = explain({line_of(error.mark), error.msg}, lines, builder.last_line());
   }
-  if (error.msg.starts_with(YAML::ErrorMsg::UNKNOWN_ANCHOR)) {
-    return {line, "this alias has no anchor above it; define &NAME before *NAME"};
-  }
-  if (text.find("]:") != std::string_view::npos && text.find("\"[") == std::string_view::npos) {
-    return {line, "YAML takes brackets for a list; quote an IPv6 address, as in \"[::]:502\""};
-  }
-  if (error.msg == YAML::ErrorMsg::END_OF_SEQ_FLOW ||
-      error.msg == YAML::ErrorMsg::END_OF_MAP_FLOW || error.msg == YAML::ErrorMsg::FLOW_END) {
-    return {line, "the brackets here or above do not match; add the missing \"]\", \"}\" or \",\""};
-  }
-  return {line, fmt::format("this is not valid YAML ({}); line up the keys of one entry, and check "
-                            "that this line and the one above have \": \" after the key",
-                            error.msg)};
+  source.fail(fault.line, fault.message);
+  return std::nullopt;
 }
 
 }  // namespace
@@ -223,21 +227,14 @@ std::optional<Entry> parse_document(std::string_view bytes, const Source& source
   if (!text) return std::nullopt;
   // Before a final line end, yaml-cpp lets an unclosed quotation swallow the rest of the file.
   text->erase(text->find_last_not_of(" \n") + 1);
+  if (expand_indents(*text, 8) == *text) return parse_yaml(*text, source);
 
-  const auto lines = spelling::split(*text, '\n');
-  Builder builder(*text, source);
-  try {
-    refuse_bracket_runs(lines);
-    std::istringstream stream(*text);
-    YAML::Parser parser(stream);
-    while (parser.HandleNextDocument(builder)) {
-    }
-    return builder.root();
-  } catch (const Abandon& reason) {
-    source.fail(reason.line, reason.message);
-  } catch (const YAML::Exception& error) {
-    const auto reason = explain(error, lines, builder.last_line());
-    source.fail(reason.line, reason.message);
+  // The tabs are reported already. To find the other errors too, guess how wide they looked: too
+  // deep an indent rarely parses, so the widest guess that does is the likeliest.
+  for (const unsigned width : {8, 4, 2}) {
+    const auto guess = expand_indents(*text, width);
+    Errors ignored;
+    if (parse_yaml(guess, {source.path, &ignored})) return parse_yaml(guess, source);
   }
   return std::nullopt;
 }

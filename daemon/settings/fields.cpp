@@ -108,6 +108,7 @@ void Fields::report_unknown(const Entry& entry) {
     fix = fmt::format("it belongs to {}, so move it or check its indent", spelling::either(homes));
   } else {
     if (among(section_->keys, before_colon)) fix = "put a space after the colon";
+    if (entry.key.starts_with('-')) fix = "put a space after the dash";
     misspelt_.push_back(spelling::nearest(before_colon, section_->keys));
   }
   if (entry.key == "parity" || entry.key.ends_with("bits")) {

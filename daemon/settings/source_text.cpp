@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <system_error>
 
@@ -90,22 +91,31 @@ bool is_in_word(char32_t character) {
          std::u32string_view(U":,-#[]{}").find(character) == std::u32string_view::npos;
 }
 
-std::optional<std::string> line_fault(std::u32string_view line, std::size_t indent) {
-  const auto* control = std::find_if(line.begin(), line.end(), [](char32_t character) {
-    return (character < ' ' && !is_space(character)) || character == 0x7F;
-  });
-  if (control != line.end()) {
-    return fmt::format(
-        "the control character 0x{:02X} is not text; delete it, or check that this "
-        "is the right file",
-        static_cast<unsigned>(*control));
-  }
-  if (indent == line.size() || line[indent] == '#') return std::nullopt;
-  for (const auto space : line.substr(0, indent)) {
-    if (space == '\t') return "a tab indents this line; indent with spaces";
-    if (space == 0x3000) return "a full-width space indents this line; indent with plain spaces";
+std::optional<char32_t> control_in(std::u32string_view line) {
+  for (const auto character : line) {
+    if ((character < ' ' && !is_space(character)) || character == 0x7F) return character;
   }
   return std::nullopt;
+}
+
+// Copies the indent, tabs included, and returns the rest of the line.
+std::u32string_view append_indent(std::string& out, std::u32string_view line, const Source& source,
+                                  unsigned number) {
+  const auto width = std::find_if_not(line.begin(), line.end(), is_space) - line.begin();
+  const auto rest = line.substr(width);
+  if (rest.empty() || rest.front() == '#') return line;
+  for (const auto space : line.substr(0, width)) {
+    if (space == '\t') {
+      source.fail(number, "a tab indents this line; indent with spaces");
+      out += '\t';
+    } else if (space == 0x3000) {
+      source.fail(number, "a full-width space indents this line; indent with plain spaces");
+      out += "  ";
+    } else {
+      out += ' ';
+    }
+  }
+  return rest;
 }
 
 // An odd space stays only between two words, where it is part of a name.
@@ -145,18 +155,38 @@ std::optional<std::string> decode_source(std::string_view bytes, const Source& s
     return std::nullopt;
   }
   const auto text = characters(bytes);
-  const auto errors_before = source.errors->count();
+  bool readable = true;
   std::string out;
   std::u32string_view rest = text;
-  for (unsigned number = 1; !rest.empty() && !source.errors->full(); ++number) {
+  for (unsigned number = 1; !rest.empty(); ++number) {
     const auto line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    const auto indent = std::find_if_not(line.begin(), line.end(), is_space) - line.begin();
-    if (const auto fault = line_fault(line, indent)) source.fail(number, *fault);
-    if (line.find(U'\0') != std::u32string_view::npos) break;  // a binary file: once is enough
-    append_line(out, line);
+    if (const auto control = control_in(line)) {
+      source.fail(number, fmt::format("the control character 0x{:02X} is not text; delete it, or "
+                                      "check that this is the right file",
+                                      static_cast<unsigned>(*control)));
+      readable = false;
+      if (line.find(U'\0') != std::u32string_view::npos) break;  // a binary file: once is enough
+    }
+    append_line(out, append_indent(out, line, source, number));
   }
-  if (source.errors->count() > errors_before) return std::nullopt;
+  if (!readable) return std::nullopt;
+  return out;
+}
+
+std::string expand_indents(std::string_view text, unsigned tab_width) {
+  std::string out;
+  std::size_t line_start = 0;
+  bool in_indent = true;
+  for (const char c : text) {
+    if (c == '\t' && in_indent) {
+      out.append(tab_width - (out.size() - line_start) % tab_width, ' ');
+      continue;
+    }
+    out += c;
+    if (c == '\n') line_start = out.size();
+    in_indent = c == '\n' || (in_indent && c == ' ');
+  }
   return out;
 }
 

@@ -13,7 +13,9 @@ namespace gate485 {
 Parsed<std::string> read_source_file(const std::string& path);
 
 // A file as any editor saves it, as UTF-8 with plain line ends and spaces. Bytes of another
-// encoding become spelling::not_text, which only a comment may hold.
+// encoding become spelling::not_text, which only a comment may hold. Tab indents are reported,
+// and kept.
 std::optional<std::string> decode_source(std::string_view bytes, const Source& source);
+std::string expand_indents(std::string_view text, unsigned tab_width);
 
 }  // namespace gate485

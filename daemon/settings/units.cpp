@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "settings/drafts.hpp"
 
@@ -36,7 +37,7 @@ std::vector<Device> at_units(const Value& list, const BusDraft& bus, const Devic
       devices.push_back(placed(model, unit, address));
     }
   }
-  if (!outside.empty() && bus.sound) {
+  if (!outside.empty()) {
     list.fail(
         fmt::format("{} would lie outside the {} addresses {} to {}; list unit ids, each of "
                     "which is an address plus unit_offset ({})",
@@ -53,7 +54,8 @@ std::vector<Device> undeclared_devices(const BusDraft& bus) {
   const auto offset = static_cast<int>(written.value_or(0));
   const auto list = fields.find("units");
   // Guessing after an error would report clashes that are not there.
-  if (!written && fields.mentions("unit_offset")) {
+  if ((!written && fields.mentions("unit_offset")) ||
+      (!bus.protocol && fields.mentions("protocol"))) {
     if (list) read_unit_list(*list);
     return {};
   }
@@ -118,10 +120,9 @@ void serve_units(BusDraft& bus) {
   for (auto& device : devices) copy_declared(device, bus.declared);
 
   for (const auto& device : devices) {
-    // A copy of a declared entry has been checked there.
+    // Only the bus's own format is left to check: a copied one was checked at its entry.
     if (bus.options.format != device.line.format) continue;
-    if (const auto fault = format_fault(device); fault && bus.sound)
-      bus.fields.fail("format", *fault);
+    if (const auto fault = format_fault(device); fault) bus.fields.fail("format", *fault);
   }
   for (const auto& entry : bus.declared) {
     if (entry.has_unit) devices.push_back(entry.device);
