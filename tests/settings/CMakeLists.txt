@@ -1,0 +1,1 @@
+gate485_tests(settings gate485_settings)
