@@ -60,7 +60,7 @@ class Builder final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     const auto written = from(mark).substr(0, value.size() + 256);  // an anchor may come first
-    Node node{Node::scalar, std::string(spelling::trimmed(value))};
+    YamlNode node{YamlNode::scalar, std::string(spelling::trimmed(value))};
     node.runs_on = tag == "?" && written.find(value) == std::string_view::npos;
     node.weight += value.size() / bytes_per_weight;
     finish(std::move(node), line_of(mark), anchor);
@@ -68,18 +68,18 @@ class Builder final : public YAML::EventHandler {
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value) override {
-    open(Node::list, mark, anchor);
+    open(YamlNode::list, mark, anchor);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value) override {
-    open(Node::map, mark, anchor);
+    open(YamlNode::map, mark, anchor);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
 
  private:
   struct Open {
-    Node node;
+    YamlNode node;
     unsigned line = 0;
     YAML::anchor_t anchor = 0;
     std::optional<Entry> key;  // waiting for its value
@@ -98,16 +98,16 @@ class Builder final : public YAML::EventHandler {
                 : "this line is not part of the document above; indent it as the first key is"};
   }
 
-  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+  void open(YamlNode::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
     if (open_.size() >= deepest) throw SyntaxFault{line_of(mark), too_deep};
-    open_.push_back({Node{kind}, line_of(mark), anchor});
+    open_.push_back({YamlNode{kind}, line_of(mark), anchor});
   }
 
   void close() {
     auto done = std::move(open_.back());
     open_.pop_back();
     if (const auto base = done.merge) {
-      if (base->node->kind != Node::list)
+      if (base->node->kind != YamlNode::list)
         merge(done, *base);
       else
         for (const auto& item : base->node->entries) merge(done, item);
@@ -116,7 +116,7 @@ class Builder final : public YAML::EventHandler {
   }
 
   void merge(Open& into, const Entry& base) const {
-    if (base.node->kind != Node::map) {
+    if (base.node->kind != YamlNode::map) {
       return source_.fail(base.line, "<<: only keys can be merged; write <<: *anchor");
     }
     for (const auto& entry : base.node->entries) {
@@ -124,23 +124,23 @@ class Builder final : public YAML::EventHandler {
     }
   }
 
-  void finish(Node node, unsigned line, YAML::anchor_t anchor) {
-    const auto shared = std::make_shared<const Node>(std::move(node));
+  void finish(YamlNode node, unsigned line, YAML::anchor_t anchor) {
+    const auto shared = std::make_shared<const YamlNode>(std::move(node));
     if (anchor != YAML::NullAnchor) anchors_[anchor] = shared;
     attach(shared, line);
   }
 
-  void attach(const std::shared_ptr<const Node>& node, unsigned line) {
+  void attach(const std::shared_ptr<const YamlNode>& node, unsigned line) {
     last_line_ = std::max(last_line_, line);
     if (open_.empty()) {
-      if (node->kind == Node::empty) return;
-      if (root_.node->kind != Node::empty) throw second_document();
+      if (node->kind == YamlNode::empty) return;
+      if (root_.node->kind != YamlNode::empty) throw second_document();
       root_ = {{}, line, node};
       return;
     }
     auto& parent = open_.back();
     weigh(parent.node, *node, line);
-    if (parent.node.kind == Node::list) return parent.node.entries.push_back({{}, line, node});
+    if (parent.node.kind == YamlNode::list) return parent.node.entries.push_back({{}, line, node});
     if (!parent.key) {
       parent.key = Entry{spelling::folded(node->text), line};
       return;
@@ -149,7 +149,7 @@ class Builder final : public YAML::EventHandler {
     parent.key.reset();
   }
 
-  void weigh(Node& parent, const Node& child, unsigned line) const {
+  void weigh(YamlNode& parent, const YamlNode& child, unsigned line) const {
     parent.weight += child.weight;
     parent.depth = std::max(parent.depth, child.depth + 1);
     if (parent.depth > deepest) throw SyntaxFault{line, too_deep};
@@ -179,8 +179,8 @@ class Builder final : public YAML::EventHandler {
   std::string_view text_;
   const Source& source_;
   std::vector<Open> open_;
-  std::map<YAML::anchor_t, std::shared_ptr<const Node>> anchors_;
-  Entry root_{{}, 1, std::make_shared<const Node>()};
+  std::map<YAML::anchor_t, std::shared_ptr<const YamlNode>> anchors_;
+  Entry root_{{}, 1, std::make_shared<const YamlNode>()};
   unsigned documents_ = 0;
   unsigned document_line_ = 1;
   bool document_marked_ = false;

@@ -10,17 +10,17 @@
 
 namespace gate485 {
 
-struct Node;
+struct YamlNode;
 
 // An item of a list, or a key of a map with its value.
 struct Entry {
   std::string key;  // folded
   unsigned line = 0;
-  std::shared_ptr<const Node> node;  // an alias shares its anchor's
+  std::shared_ptr<const YamlNode> node;  // an alias shares its anchor's
 };
 
 // A YAML value, with `<<` merges applied.
-struct Node {
+struct YamlNode {
   enum Kind { empty, scalar, list, map };
 
   Kind kind = empty;

@@ -16,10 +16,10 @@ bool among(const spelling::Words& words, std::string_view word) {
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
-std::optional<std::string> text_fault(const Node& node, std::string_view text) {
-  if (node.kind == Node::list || node.kind == Node::map) {
+std::optional<std::string> text_fault(const YamlNode& node, std::string_view text) {
+  if (node.kind == YamlNode::list || node.kind == YamlNode::map) {
     return fmt::format("this takes one value, not {}; check the indents, or quote the value",
-                       node.kind == Node::list ? "a list" : "keys");
+                       node.kind == YamlNode::list ? "a list" : "keys");
   }
   if (text.empty()) return no_value;
   if (text.size() > longest_text) return "the value is too long; look for an unclosed quotation";
@@ -59,15 +59,16 @@ std::optional<std::string> Value::prose() const {
 }
 
 std::vector<Value> Value::items(std::size_t most) const {
-  if (node().kind == Node::list) return children(most);
-  if (node().kind != Node::empty) return {*this};
+  if (node().kind == YamlNode::list) return children(most);
+  if (node().kind != YamlNode::empty) return {*this};
   fail("the list is missing; add an entry that begins with \"- \", or remove the line");
   return {};
 }
 
 std::vector<Value> Value::entries(std::size_t most) const {
-  if (node().kind == Node::map) return children(most);
-  fail(node().kind == Node::empty ? no_value : "this takes pairs; write {KEY: VALUE, KEY: VALUE}");
+  if (node().kind == YamlNode::map) return children(most);
+  fail(node().kind == YamlNode::empty ? no_value
+                                      : "this takes pairs; write {KEY: VALUE, KEY: VALUE}");
   return {};
 }
 
@@ -84,9 +85,9 @@ std::vector<Value> Value::children(std::size_t most) const {
 Fields::Fields(const Value& value, const sections::Section& section)
     : value_(value), section_(&section) {
   const auto& node = value.node();
-  if (node.kind == Node::scalar || node.kind == Node::list) {
+  if (node.kind == YamlNode::scalar || node.kind == YamlNode::list) {
     value.fail(fmt::format("{} takes keys, not {}; write \"KEY: VALUE\" lines, such as \"{}: ...\"",
-                           section.name, node.kind == Node::list ? "a list" : quote(node.text),
+                           section.name, node.kind == YamlNode::list ? "a list" : quote(node.text),
                            section.keys.front()));
     misspelt_ = section.keys;
     return;

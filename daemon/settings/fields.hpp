@@ -19,7 +19,7 @@ class Value {
       : source_(&source), entry_(&entry), key_(key) {}
 
   const Source& source() const { return *source_; }
-  const Node& node() const { return *entry_->node; }
+  const YamlNode& node() const { return *entry_->node; }
   unsigned line() const { return entry_->line; }
   // The key that this value has in a map of the user's own keys.
   std::string_view own_key() const { return entry_->key; }
@@ -31,7 +31,7 @@ class Value {
   // A lone value counts as a list of one.
   std::vector<Value> items(std::size_t most) const;
   std::vector<Value> entries(std::size_t most) const;
-  bool is_empty_list() const { return node().kind == Node::list && node().entries.empty(); }
+  bool is_empty_list() const { return node().kind == YamlNode::list && node().entries.empty(); }
 
   template <class T>
   std::optional<T> accept(const Parsed<T>& parsed) const {

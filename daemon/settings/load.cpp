@@ -19,7 +19,7 @@ ListenerSettings default_listener() {
 
 std::vector<BusDraft> read_buses(const Fields& top) {
   const auto list = top.find("buses");
-  if (!list || list->is_empty_list() || list->node().kind == Node::empty) {
+  if (!list || list->is_empty_list() || list->node().kind == YamlNode::empty) {
     if (list || !top.mentions("buses")) {
       top.fail("buses",
                "there is no bus to serve; add one under \"buses:\", such as "
