@@ -6,8 +6,10 @@ namespace gate485 {
 namespace {
 
 constexpr std::size_t most_interests = 64;
-// A range that nobody has asked for in this long, or in its max_age if longer, is left alone.
-constexpr Duration linger = 3s;
+// Two requests further apart than this, or than max_age if longer, are not polling.
+constexpr Duration slowest_polling = 10s;
+// Clients have stopped when they miss two polls, and this much more.
+constexpr Duration linger = 2s;
 constexpr Duration margin = 20ms;
 constexpr Duration pause_after_failure = 2s;
 
@@ -20,6 +22,8 @@ void Prefetcher::asked(const std::shared_ptr<const Device>& device, const Regist
     return full ? interest.read.range.contains(range) : interest.read.range == range;
   });
   if (known != interests_.end()) {
+    // Panels ask in bursts, so the longest pause says more than the latest.
+    known->longest_pause = std::max(known->longest_pause, now - known->last_asked);
     known->last_asked = now;
     known->polled = true;
   } else if (!full) {
@@ -27,10 +31,19 @@ void Prefetcher::asked(const std::shared_ptr<const Device>& device, const Regist
   }
 }
 
-std::optional<Time> Prefetcher::due_at(const Interest& interest, const Cache& cache) const {
+bool Prefetcher::expired(const Interest& interest, Time now) {
+  const auto slowest = std::max(slowest_polling, interest.rule.max_age);
+  const auto patience =
+      interest.polled ? std::min(2 * interest.longest_pause, slowest) + linger : slowest;
+  return now - interest.last_asked > patience;
+}
+
+std::optional<Time> Prefetcher::due_at(const Interest& interest, const Cache& cache,
+                                       Time now) const {
+  if (!interest.polled || interest.out || expired(interest, now)) return std::nullopt;
   const auto max_age = interest.rule.max_age;
   // A value that is too old by the time it arrives would only cost line time.
-  if (!interest.polled || interest.out || round_trip_ >= max_age) return std::nullopt;
+  if (round_trip_ >= max_age) return std::nullopt;
   const auto* block = cache.find(interest.read.range);
   if (block == nullptr) return interest.not_before;
   // Early enough to wait for one other transaction first.
@@ -40,18 +53,18 @@ std::optional<Time> Prefetcher::due_at(const Interest& interest, const Cache& ca
 
 std::vector<Prefetcher::Read> Prefetcher::due(const Cache& cache, Time now, Alarm& next) {
   std::erase_if(interests_, [&](const Interest& interest) {
-    return !interest.out && now - interest.last_asked > std::max(linger, interest.rule.max_age);
+    return !interest.out && now - interest.last_asked > slowest_polling && expired(interest, now);
   });
 
   std::vector<RegisterRange> due_ranges;
   for (const auto& interest : interests_) {
-    const auto time = due_at(interest, cache);
+    const auto time = due_at(interest, cache, now);
     if (time && *time <= now) due_ranges.push_back(interest.rule.range);
   }
   // Reads within one declared range go together, so that they can be merged.
   std::vector<Read> reads;
   for (auto& interest : interests_) {
-    const auto time = due_at(interest, cache);
+    const auto time = due_at(interest, cache, now);
     if (!time) continue;
     const bool soon = *time <= now + interest.rule.max_age / 2 && interest.not_before <= now;
     if (soon && std::ranges::count(due_ranges, interest.rule.range) > 0) {

@@ -31,12 +31,14 @@ class Prefetcher {
     Read read;
     CacheRange rule;
     Time last_asked;
+    Duration longest_pause{};
     bool polled = false;  // asked for more than once
     bool out = false;
     Time not_before = long_ago;
   };
 
-  std::optional<Time> due_at(const Interest& interest, const Cache& cache) const;
+  static bool expired(const Interest& interest, Time now);
+  std::optional<Time> due_at(const Interest& interest, const Cache& cache, Time now) const;
 
   std::vector<Interest> interests_;
   Duration round_trip_{};

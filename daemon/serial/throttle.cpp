@@ -60,7 +60,10 @@ void Throttle::sending(Verdict verdict, Time now) {
 }
 
 void Throttle::answered(const Device& device, const Pdu& request, Time now) {
-  devices_[device.key()].answered(request, now);
+  auto& health = devices_[device.key()];
+  // Devices often share a power supply, so the others may be back too.
+  if (health.offline()) next_probe_ = std::min(next_probe_, now);
+  health.answered(request, now);
 }
 
 void Throttle::unanswered(const Device& device, const Pdu& request, Duration cost, Time now) {
