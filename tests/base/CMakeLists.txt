@@ -1,0 +1,1 @@
+gate485_tests(base gate485_base)

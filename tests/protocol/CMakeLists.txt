@@ -1,0 +1,1 @@
+gate485_tests(protocol gate485_protocol)

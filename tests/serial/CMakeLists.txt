@@ -1,0 +1,1 @@
+gate485_tests(serial gate485_bridge)

@@ -1,0 +1,1 @@
+gate485_tests(tcp gate485_tcp)
