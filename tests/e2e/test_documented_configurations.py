@@ -10,12 +10,12 @@ YAML_BLOCK = re.compile(r"^ *```ya?ml\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
 
 def configurations():
-    """A block is a whole file if it has both listeners and buses; the others are excerpts."""
+    """A block is a whole file if it has the one required key; the others are excerpts."""
     for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]:
         text = page.read_text()
         for block in YAML_BLOCK.finditer(text):
             body = textwrap.dedent(block[1])
-            if {"listeners", "buses"} <= set(re.findall(r"^(\w+):", body, re.MULTILINE)):
+            if re.search(r"^buses:", body, re.MULTILINE):
                 line = text.count("\n", 0, block.start()) + 1
                 yield f"{page.name}:{line}", body
 
