@@ -6,18 +6,19 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <memory>
 #include <stdexcept>
 
 #include "protocol/pdu_rules.hpp"
+#include "tcp/mbap.hpp"
 
 namespace gate485::cli {
 namespace {
 
 constexpr Duration longest_connect = 5s;
-constexpr std::size_t header_size = 7;
 
 bool wait_for(const Descriptor& socket, short events, Time deadline) {
   while (true) {
@@ -80,43 +81,37 @@ ModbusClient::ModbusClient(const HostPort& gateway, Duration timeout)
 Pdu ModbusClient::ask(UnitId unit, const Pdu& request) {
   const auto deadline = Clock::now() + timeout_;
   Bytes frame;
-  append_word(frame, ++transaction_);
-  append_word(frame, 0);
-  append_word(frame, static_cast<std::uint16_t>(request.size() + 1));
-  frame.push_back(number(unit));
-  append(frame, request.bytes());
-
+  mbap::append(frame, {++transaction_, unit}, request);
   reset_when_closed(socket_, true);
   // One frame at a time always fits the socket's buffer.
   if (::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL) != std::ssize(frame)) {
     give_up("closed the connection");
   }
-  const auto header = receive(header_size, deadline);
-  const std::size_t length = word_at(header, 4);
-  if (common_prefix(header, frame) < 4 || header[6] != number(unit) || length < 2 ||
-      length > Pdu::max_size + 1) {
-    give_up("sent something that is not the MODBUS TCP reply to this request");
+  for (Bytes heard;;) {
+    receive_more(heard, deadline);
+    const auto reply = mbap::parse(heard);
+    if (!reply.fault.empty()) give_up("sent something that is not MODBUS TCP");
+    if (!reply.pdu) continue;
+    if (reply.envelope.transaction != transaction_ || reply.envelope.unit != unit ||
+        !reply_fits(request, reply.pdu->bytes())) {
+      give_up("sent a reply that does not fit the request");
+    }
+    reset_when_closed(socket_, false);
+    return *reply.pdu;
   }
-  Pdu reply(receive(length - 1, deadline));
-  if (!reply_fits(request, reply.bytes())) give_up("sent a reply that does not fit the request");
-  reset_when_closed(socket_, false);
-  return reply;
 }
 
-Bytes ModbusClient::receive(std::size_t size, Time deadline) {
-  Bytes bytes(size);
-  for (std::size_t filled = 0; filled < size;) {
-    if (!wait_for(socket_, POLLIN, deadline)) {
-      give_up(fmt::format("did not answer within {}", to_string(timeout_)));
-    }
-    const auto got = ::recv(socket_.get(), &bytes[filled], size - filled, 0);
-    if (got > 0) {
-      filled += static_cast<std::size_t>(got);
-    } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
-      give_up("closed the connection; see its log, and the listener's allow and max_clients");
-    }
+void ModbusClient::receive_more(Bytes& heard, Time deadline) {
+  if (!wait_for(socket_, POLLIN, deadline)) {
+    give_up(fmt::format("did not answer within {}", to_string(timeout_)));
   }
-  return bytes;
+  std::array<std::uint8_t, mbap::max_size> buffer{};
+  const auto got = ::recv(socket_.get(), buffer.data(), buffer.size(), 0);
+  if (got > 0) {
+    append(heard, ByteView(buffer).first(static_cast<std::size_t>(got)));
+  } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
+    give_up("closed the connection; see its log, and the listener's allow and max_clients");
+  }
 }
 
 void ModbusClient::give_up(const std::string& problem) {

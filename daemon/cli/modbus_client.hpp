@@ -20,7 +20,7 @@ class ModbusClient {
   Pdu ask(UnitId unit, const Pdu& request);
 
  private:
-  Bytes receive(std::size_t size, Time deadline);
+  void receive_more(Bytes& heard, Time deadline);
   [[noreturn]] void give_up(const std::string& problem);
 
   std::string gateway_;

@@ -13,7 +13,7 @@ std::string henix_cause(ExceptionCode code, const Destination& destination, Inte
       return intent == Intent::read ? "the meter lacks that output, or that slot in this protocol"
                                     : "a write must cover whole slots that the meter lets be set";
     case ExceptionCode::device_failure:
-      if (intent == Intent::read) return "";
+      if (intent == Intent::read) return "the meter shows something that is not a number";
       return fmt::format(
           "writes are not yet allowed, or the meter lacks that output. After each power-up, first "
           "{}",
