@@ -78,8 +78,7 @@ class Columns {
 
   void print(const Point& point, const std::string& value) const {
     const auto rest = described_ ? fmt::format("{:<18}  {}", value, point.description) : value;
-    std::cout << log::printable(fmt::format("{:<{}}  {}", point.name, width_, rest)) << '\n'
-              << std::flush;
+    std::cout << log::printable(fmt::format("{:<{}}  {}", point.name, width_, rest)) << '\n';
   }
 
  private:
@@ -111,6 +110,8 @@ ExitStatus read_all(const Invocation& call, const std::vector<Reading>& readings
                                 explain_refusal(*refusal, destination, Intent::read)));
       if (refusal == ExceptionCode::no_reply || refusal == ExceptionCode::path_unavailable) break;
     }
+    // Nobody is reading, as after `| head`, so leave the line to others.
+    if (!std::cout.flush()) return ExitStatus::failed;
   }
   return status;
 }
