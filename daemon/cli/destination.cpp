@@ -40,7 +40,9 @@ std::vector<Route> routes_named(const Settings& settings, std::string_view name)
 }
 
 std::string choices(std::string_view typed, const spelling::Words& names, std::string_view kind) {
-  const auto nearest = spelling::nearest(typed, names);
+  // "pv" on a device with several channels.
+  const auto channel = std::ranges::find(names, folded(typed) + "-1");
+  const auto nearest = channel != names.end() ? *channel : spelling::nearest(typed, names);
   return fmt::format("{} {} are: {}",
                      nearest.empty() ? "the" : fmt::format("did you mean \"{}\"? The", nearest),
                      kind, fmt::join(names, ", "));
@@ -185,9 +187,9 @@ Parsed<Destination> find_destination(const Settings* settings, std::string_view 
 
 bool is_address(const Destination& destination, std::string_view word) {
   if (point_named(destination, word) != nullptr) return false;
-  // Only with a digit first: "ah" is likelier a slip for a name than meant as 000AH.
-  const auto text = folded(word);
-  return !text.empty() && text.front() >= '0' && text.front() <= '9';
+  // It needs a digit: "ah" is likelier a slip for a name than meant as 000AH.
+  const auto digit = folded(word).find_first_of("0123456789");
+  return digit == 0 || (digit != std::string::npos && parse_register(word));
 }
 
 Parsed<Point> find_point(const Destination& destination, std::string_view name, Intent intent) {

@@ -17,6 +17,7 @@ buses:
       - {{unit: 1, name: oven-1, profile: shinko-bcx2}}
       - {{unit: 2, name: plain}}
       - {{unit: 3, name: locked, profile: shinko-bcx2, read_only: true}}
+      - {{unit: 4, name: zones, profile: shinko-qtc1}}
 """
 
 
@@ -63,6 +64,7 @@ def fake(tmp_path, cleanup):
     ("write oven-1 auto-tune run", write_pdu(0xE6, 1)),
     ("write oven-1 set-events event-1,event-2", write_pdu(0xE4, 3)),
     ("write oven-1 0001H 0x258", write_pdu(1, 600)),
+    ("write oven-1 E6H 1", write_pdu(0xE6, 1)),
     ("write --unit 1 --address 0x1000 200 -1 10", write_many_pdu(0x1000, [200, 0xFFFF, 10])),
     ("write 1 7 on --table coil", bytes.fromhex("05 0007 FF00")),
 ])
@@ -100,6 +102,7 @@ def test_registers_print_in_decimal_hexadecimal_and_signed(fake, command):
     ("read oven-1 pv stauts", 'did you mean "status"? The readable points are: pv, mv,'),
     ("read oven-1 advance", "write-only"),
     ("read oven1 pv", 'did you mean "oven-1"'),
+    ("read zones pv", 'did you mean "pv-1"'),
     ("read plain", "profile"),
     ("read 1 0100", "ambiguous"),
     ("read --unit 1 --address 0100", "ambiguous"),
