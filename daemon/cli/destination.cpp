@@ -126,15 +126,10 @@ Parsed<Route> find_route(const Settings& settings, std::string_view who,
   return routes.empty() ? Route{} : routes.front();
 }
 
-// On a sif bus the registers are the PLC's, so a profile's addresses would reach other values.
-bool is_sif(const Destination& destination) {
-  return destination.device && destination.device->protocol == Protocol::sif;
-}
-
 const std::vector<Point>& points_of(const Destination& destination) {
   static const std::vector<Point> none;
   const auto& device = destination.device;
-  return device && device->profile && !is_sif(destination) ? device->profile->points : none;
+  return device && device->profile ? device->profile->points : none;
 }
 
 const Point* point_named(const Destination& destination, std::string_view name) {
@@ -147,7 +142,7 @@ const Point* point_named(const Destination& destination, std::string_view name) 
 }
 
 BadValue no_points(const Destination& destination) {
-  if (is_sif(destination)) {
+  if (destination.device && destination.device->protocol == Protocol::sif) {
     return {fmt::format("{} is on a sif bus; give a D register's number", destination.label())};
   }
   return {fmt::format(

@@ -86,15 +86,5 @@ TEST_F(Destinations, WithNoFileOnlyUnitIdsWorkAndTheGatewayIsLocal) {
   EXPECT_FALSE(find_destination(nullptr, "256", {}, Intent::read));
 }
 
-TEST_F(Destinations, AProfilesModbusAddressesAreNotUsedOnASifBus) {
-  Point sv;
-  sv.name = "sv";
-  Device device;
-  device.profile = std::make_shared<Profile>(Profile{"module", "", {sv}});
-  EXPECT_TRUE(find_point({{}, UnitId{1}, device}, "sv", Intent::read));
-  device.protocol = Protocol::sif;
-  EXPECT_FALSE(find_point({{}, UnitId{1}, device}, "sv", Intent::read));
-}
-
 }  // namespace
 }  // namespace gate485::cli
