@@ -9,24 +9,30 @@ from harness import ROOT, gate485
 YAML_BLOCK = re.compile(r"^ *```ya?ml\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
 
-def configurations():
-    """A block is a whole file if it has the one required key; the others are excerpts."""
+def blocks_with(key):
+    """By "PAGE:LINE". A block that lacks the key its kind of file requires is an excerpt."""
+    found = {}
     for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]:
         text = page.read_text()
         for block in YAML_BLOCK.finditer(text):
             body = textwrap.dedent(block[1])
-            if re.search(r"^buses:", body, re.MULTILINE):
+            if re.search(f"^{key}:", body, re.MULTILINE):
                 line = text.count("\n", 0, block.start()) + 1
-                yield f"{page.name}:{line}", body
+                found[f"{page.name}:{line}"] = body
+    return found
 
 
-CONFIGURATIONS = dict(configurations())
+CONFIGURATIONS = blocks_with("buses")
+PROFILES = blocks_with("protocols")
 
 
 @pytest.mark.parametrize("place", CONFIGURATIONS)
 def test_a_documented_configuration_passes_check(place, tmp_path):
     path = tmp_path / "gate485.yaml"
     path.write_text(CONFIGURATIONS[place])
+    # The manual's example stands in for a profile of the reader's own.
+    for name in re.findall(r"profile: ([\w-]+\.yaml)", CONFIGURATIONS[place]):
+        (tmp_path / name).write_text(next(iter(PROFILES.values())))
     result = gate485("check", "--config", path)
     assert result.returncode == 0, result.stderr
 
