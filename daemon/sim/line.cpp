@@ -14,13 +14,18 @@ void garble(std::span<std::uint8_t> bytes) {
   for (auto& byte : bytes) byte = static_cast<std::uint8_t>(byte * 29 + 0x5B) | 0x80;
 }
 
-// Where the second starts, if these bytes are two RTU requests.
-std::optional<std::size_t> second_request(ByteView bytes) {
-  const auto pdu = bytes.size() > 8 ? request_size(bytes.subspan(1)) : std::nullopt;
-  if (!pdu) return std::nullopt;
-  const auto size = 1 + *pdu + 2;
-  return size < bytes.size() && is_rtu_frame(bytes.subspan(size)) ? std::optional(size)
-                                                                  : std::nullopt;
+// Where the next request starts, if these bytes hold more than one.
+std::optional<std::size_t> next_request(ByteView bytes) {
+  constexpr std::size_t shortest = 4;
+  if (bytes.size() < 2 * shortest || is_rtu_frame(bytes)) return std::nullopt;
+  const auto rtu = 3 + request_size(bytes.subspan(1)).value_or(bytes.size());
+  if (rtu < bytes.size() && (is_rtu_frame(bytes.first(rtu)) || is_rtu_frame(bytes.subspan(rtu)))) {
+    return rtu;
+  }
+  const bool shinko = bytes[0] == 0x02 && bytes[2] == ' ';
+  if (!shinko && bytes[0] != ':') return std::nullopt;
+  const std::size_t text = std::ranges::find(bytes, shinko ? 0x03 : '\n') - bytes.begin() + 1;
+  return text + shortest <= bytes.size() ? std::optional(text) : std::nullopt;
 }
 
 }  // namespace
@@ -29,16 +34,17 @@ Line::Line(const std::vector<SlaveSpec>& slaves, const LineOptions& options)
     : slaves_(slaves.begin(), slaves.end()), options_(options) {}
 
 void Line::send(ByteView bytes, unsigned baud, SendTime when) {
-  // A driver that was held up can find two requests waiting that were sent well apart.
-  if (const auto split = second_request(bytes)) {
+  // A driver that was held up can find several requests waiting that were sent well apart.
+  while (const auto split = next_request(bytes)) {
     const auto line = quickest_format(baud);
     const auto first_start = when.latest - rtu_silence(line) - line.wire_time(*split);
-    if (when.earliest <= first_start) {
-      transmit(bytes.first(*split), baud, {when.earliest, first_start});
-      bytes = bytes.subspan(*split);
-    } else {
-      ++statistics_.short_silences;
+    if (first_start < when.earliest) {
+      if (is_rtu_frame(bytes.subspan(*split))) ++statistics_.short_silences;
+      break;
     }
+    transmit(bytes.first(*split), baud, {when.earliest, first_start});
+    bytes = bytes.subspan(*split);
+    request_open_ = false;
   }
   if (!bytes.empty()) transmit(bytes, baud, when);
 }

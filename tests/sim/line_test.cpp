@@ -95,9 +95,10 @@ TEST(SimulatedLine, DoesNotBlameTheMasterForALateDriver) {
   bench.line.send(read_nobody, 9600, {Time{0ms}, Time{99ms}});
   bench.line.send(read_pv, 9600, {Time{99ms}, Time{100ms}});
   EXPECT_EQ(bench.listen(), pv_600);
-  bench.line.send(read_nobody + read_pv, 9600, {Time{1s}, Time{2s}});
+  const auto broadcasts = text(":00060001006495\r\n\x02\x7F P0001006486\x03");
+  bench.line.send(read_nobody + broadcasts + read_pv, 9600, {Time{1s}, Time{2s}});
   EXPECT_EQ(bench.listen(), pv_600);
-  EXPECT_EQ(bench.line.statistics().requests, 4U);
+  EXPECT_EQ(bench.line.statistics().requests, 6U);
   EXPECT_EQ(bench.line.statistics().short_silences, 0U);
 }
 
