@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
   const std::vector<Command> commands{
       run_command(),
       check_command(),
+      demo_command(),
       read_command(),
       write_command(),
   };
