@@ -51,8 +51,10 @@ class AsciiCodec final : public Codec {
  public:
   Bytes encode(Target target, const Pdu& request) const override { return frame(target, request); }
 
+  // Also without its colon: after one whole frame with a wrong LRC, pymodbus 3.0 answers no more.
   Bytes echo_probe(Target target) const override {
-    return frame(target, read_request({Table::holding, 0, 1}), 1);
+    const auto probe = frame(target, read_request({Table::holding, 0, 1}), 1);
+    return {probe.begin() + 1, probe.end()};
   }
 
   Match match_reply(ByteView heard, Target target, const Pdu& request) const override {
