@@ -104,12 +104,14 @@ Loaded settings_from_flags(const BusFlags& flags) {
   const auto parse_here = [](const std::string& text) -> Parsed<PortSettings> {
     return ::access(text.c_str(), F_OK) == 0 ? PortSettings{text} : parse_port(text);
   };
+  const auto parse_timeout = [](std::string_view text) { return parse_duration(text, 1ms, 60s); };
   const auto parse_listen = [](std::string_view text) { return parse_endpoint(text, modbus_port); };
 
   const auto protocol = flag("--protocol", flags.protocol, parse_protocol);
   const auto model = plain_device(
       protocol.value_or(Protocol::rtu),
-      {flag("--baud", flags.baud, parse_baud), flag("--format", flags.format, parse_format)});
+      {flag("--baud", flags.baud, parse_baud), flag("--format", flags.format, parse_format),
+       flag("--timeout", flags.timeout, parse_timeout)});
   if (protocol == Protocol::sif) {
     errors.add("--protocol", 0, "sif needs each module's block; write a file and use --config");
   }

@@ -25,6 +25,7 @@ struct BusFlags {
   std::optional<std::string> format;
   std::optional<std::string> protocol;
   std::optional<std::string> listen;
+  std::optional<std::string> timeout;
   std::optional<std::string> log_level;
 };
 // Errors name the flag.
