@@ -29,5 +29,7 @@ include(cmake/Install.cmake)
 
 if(GATE485_TESTS)
   enable_testing()
+  pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
   add_subdirectory(tests)
+  add_subdirectory(bench)
 endif()

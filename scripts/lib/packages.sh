@@ -7,7 +7,7 @@ build_packages=(
   libsystemd-dev libyaml-cpp-dev nlohmann-json3-dev
 )
 test_packages=(
-  libgtest-dev librapidcheck-dev libmodbus-dev mbpoll openssl python3 python3-pymodbus
+  libgtest-dev librapidcheck-dev libmodbus-dev mbpoll socat openssl python3 python3-pymodbus
   python3-pytest python3-pytest-xdist python3-serial python3-serial-asyncio
 )
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck git)

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(gate485-bench ${sources})
+set_target_properties(gate485-bench PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(gate485-bench PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(gate485-bench PRIVATE gate485_sim gate485_tcp gate485_port PkgConfig::modbus)
