@@ -96,8 +96,7 @@ void Gateway::open_free_ports() {
 
 void Gateway::stop(std::function<void()> done) {
   stopped_ = std::move(done);
-  // Clients get 0A from here on.
-  bridge_.configure({});
+  bridge_.detach();
   for (auto& bus : std::exchange(buses_, {}))
     retire(std::move(bus), BusDriver::Until::off_the_wire);
   if (retiring_.empty()) stopped_();

@@ -18,6 +18,10 @@ void Bridge::configure(const std::vector<Bus>& buses) {
   router_ = Router(routed);
 }
 
+void Bridge::detach() {
+  for (const auto& [channel, reads] : std::exchange(buses_, {})) reads->detach();
+}
+
 ReadStats Bridge::stats(const Channel& channel, const DeviceKey& device) const {
   const auto found = buses_.find(&channel);
   return found == buses_.end() ? ReadStats{} : found->second->stats(device);

@@ -17,12 +17,15 @@ class Bridge {
   };
 
   explicit Bridge(BridgeObserver& observer) : observer_(observer) {}
-  ~Bridge() { configure({}); }
+  ~Bridge() { detach(); }
   Bridge(const Bridge&) = delete;
   Bridge& operator=(const Bridge&) = delete;
 
   // A channel must live until a later call leaves it out.
   void configure(const std::vector<Bus>& buses);
+
+  // Lets go of every channel. Requests then get 0A, as if the ports were down.
+  void detach();
 
   const Router& router() const { return router_; }
   BridgeObserver& observer() const { return observer_; }
