@@ -1,8 +1,11 @@
 """Ports that come and go, and clients that misbehave. Line faults are tested in virtual time."""
 
+import ctypes
 import os
 import resource
+import select
 import socket
+import struct
 import time
 from pathlib import Path
 
@@ -102,6 +105,27 @@ def test_a_device_server_may_be_absent_and_restart(two_buses, cleanup, host):
             client.send(10 + started, read_pdu(0))
             assert connection.recv(8, socket.MSG_WAITALL) == rtu(10 + started, read_pdu(0))
         assert client.receive() == NO_PATH
+
+
+def test_what_a_device_server_did_not_acknowledge_is_never_delivered_late(gateway, cleanup):
+    server = cleanup(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(DEADLINE)
+    running = gateway(
+        f"""
+        listeners: [{{address: "127.0.0.1:@PORT@"}}]
+        buses: [{{port: "tcp://127.0.0.1:{server.getsockname()[1]}", echo: false}}]
+        """
+    )
+    connection = cleanup(server.accept()[0])
+    running.wait_for_log("opened")
+    # A socket filter of one instruction, "keep no bytes", stands in for a pulled cable.
+    attach_filter, detach_filter = 26, 27
+    drop_all = ctypes.create_string_buffer(struct.pack("HBBI", 6, 0, 0, 0))
+    program = struct.pack("HP", 1, ctypes.addressof(drop_all))
+    connection.setsockopt(socket.SOL_SOCKET, attach_filter, program)
+    assert cleanup(Client(running.port)).ask(1, write_pdu(1, 1)) == b"\x86\x0a"
+    connection.setsockopt(socket.SOL_SOCKET, detach_filter, 0)
+    assert not select.select([connection], [], [], 2)[0]
 
 
 def test_a_device_that_babbles_without_end_stalls_no_other_bus(two_buses, tmp_path, cleanup):

@@ -117,10 +117,17 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     if (due(open_at_) && !until_) try_to_open(now);
     if (due(opening_until_)) channel_->port_changed(PortState::down, now);
     while (due(switch_at_)) continue_frame();
+    if (due(deliver_by_)) check_delivery();
+  }
+
+  // The kernel would go on trying, and deliver a write after its client was told that it failed.
+  void check_delivery() {
     int unacknowledged = 0;
-    // The kernel would go on trying, and deliver a write after its client was told that it failed.
-    if (due(deliver_by_) && ::ioctl(fd(), SIOCOUTQ, &unacknowledged) == 0 && unacknowledged > 0) {
+    if (::ioctl(fd(), SIOCOUTQ, &unacknowledged) != 0 || unacknowledged == 0) return;
+    if (std::cmp_greater(unacknowledged, std::exchange(written_since_, 0))) {
       lose_port(fmt::format("{} does not acknowledge what is sent to it", settings_.path));
+    } else {
+      deliver_by_ = deliver_latest_by_;
     }
   }
 
@@ -221,7 +228,12 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     }
     const auto now = Clock::now();
     gone_ = now + frame_.line.wire_time(frame_.frame.size());
-    if (socket_) deliver_by_ = now + std::max(frame_.valid_for, least_delivery_time);
+    if (socket_) {
+      deliver_latest_by_ = now + std::max(frame_.valid_for, least_delivery_time);
+      const bool first_due = !deliver_by_ || deliver_latest_by_ < *deliver_by_;
+      written_since_ = first_due ? 0 : written_since_ + frame_.frame.size();
+      if (first_due) deliver_by_ = deliver_latest_by_;
+    }
     return true;
   }
 
@@ -266,7 +278,9 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
   std::optional<Time> open_at_;
   std::optional<Time> opening_until_;
   std::optional<Time> switch_at_;
-  std::optional<Time> deliver_by_;
+  std::optional<Time> deliver_by_;  // for a frame sent to a server
+  std::size_t written_since_ = 0;
+  Time deliver_latest_by_;
   bool polling_ = false;
   bool poll_posted_ = false;
 
