@@ -133,6 +133,9 @@ Pdu BusReads::combine(const Job& leader, std::vector<Job*>& others, Time now) {
 }
 
 std::optional<Result> BusReads::unmerge(const Job& job, const Result& result, Time now) {
+  auto* known = instrument(*job.device);
+  // The original fails too, so the merge was not to blame.
+  if (known != nullptr && !job.may_merge && result.failure) known->merger.lift_temporary_bans();
   if (!result.sent || *result.sent == job.request) return result;
   const auto merged = *read_range(*result.sent);
   if (result.reply && !result.reply->exception()) {
@@ -143,7 +146,7 @@ std::optional<Result> BusReads::unmerge(const Job& job, const Result& result, Ti
   }
   if (channel_ == nullptr) return Result{.failure = ExceptionCode::path_unavailable};
 
-  if (auto* known = instrument(*job.device)) {
+  if (known != nullptr) {
     known->merger.ban(merged, result.reply ? Time::max() : now + ban_after_silence);
   }
   auto again = job;

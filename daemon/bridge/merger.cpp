@@ -46,6 +46,10 @@ void Merger::ban(const RegisterRange& merged, Time until) {
   bans_.push_back({merged, until});
 }
 
+void Merger::lift_temporary_bans() {
+  std::erase_if(bans_, [](const Ban& ban) { return ban.until != Time::max(); });
+}
+
 // Whatever the device objected to is also in every wider read.
 bool Merger::banned(const RegisterRange& range, Time now) const {
   return std::ranges::any_of(

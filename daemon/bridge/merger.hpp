@@ -18,6 +18,8 @@ class Merger {
 
   // Not to be tried again before `until`.
   void ban(const RegisterRange& merged, Time until);
+  // Keeps only the bans that have no end.
+  void lift_temporary_bans();
   bool banned(const RegisterRange& range, Time now) const;
 
  private:

@@ -168,6 +168,17 @@ TEST(Merging, ThatIsRefusedFallsBackToTheOriginalsAndIsNotTriedAgain) {
   EXPECT_EQ(rig.requests(), (std::vector{read(0, 3), read(0), read(2), read(0), read(2)}));
 }
 
+TEST(Merging, IsNotBlamedForAnOutage) {
+  Rig rig(cached_bus());
+  for (const bool dead : {true, false, false}) {
+    rig.dead = dead ? std::set{1U} : std::set<unsigned>{};
+    rig.ask(1, read(0));
+    rig.ask(1, read(2));
+    rig.run(10s);
+  }
+  EXPECT_EQ(rig.requests().back(), read(0, 3));
+}
+
 TEST(Prefetch, KeepsAPolledRangeFreshUntilClientsStopAsking) {
   Rig rig(cached_bus(true));
   rig.reply_to(1, read(0, 10));
