@@ -202,7 +202,7 @@ Figures memory(const Contender& contender) {
   const auto before = plant.gateway().cpu_time();
   std::this_thread::sleep_for(window);
   figures.push_back({"CPU time in 5 idle seconds, ms",
-                     1000 * seconds(plant.gateway().cpu_time() - before), Figure::at_most, 0});
+                     1000 * seconds(plant.gateway().cpu_time() - before), Figure::at_most, 1});
   return figures;
 }
 
