@@ -5,6 +5,9 @@ option(GATE485_TESTS "Build the tests and the benchmark" OFF)
 option(GATE485_WERROR "Treat warnings as errors" OFF)
 option(GATE485_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(GATE485_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+# Three times faster from scratch. OFF is faster when you edit one file at a time.
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -18,7 +18,7 @@ std::optional<Values> as_numbers(const Values& text) {
   return words;
 }
 
-Fitted fit_read(const Device& device, const Pdu& request, const RegisterRange& range) {
+Fitted fit_meter_read(const Device& device, const Pdu& request, const RegisterRange& range) {
   const bool numeric = number_view.contains(range);
   if (!numeric && !text_view.contains(range) && !all_flags.contains(range)) {
     // In its MODBUS mode the meter has the last word on what it does not have.
@@ -41,7 +41,7 @@ Fitted fit_read(const Device& device, const Pdu& request, const RegisterRange& r
   return plan;
 }
 
-Fitted fit_write(const Device& device, const Pdu& request, const RegisterRange& range) {
+Fitted fit_meter_write(const Device& device, const Pdu& request, const RegisterRange& range) {
   const bool numeric = number_view.contains(range);
   if (!numeric && !text_view.contains(range) && device.protocol != Protocol::henix) {
     return Plan{{request}};
@@ -74,9 +74,10 @@ Fitted fit_write(const Device& device, const Pdu& request, const RegisterRange& 
 Fitted fit_henix(const Device& device, const Pdu& request) {
   switch (request.function()) {
     case Function::read_holding:
-    case Function::read_discrete: return fit_read(device, request, *read_range(request));
+    case Function::read_discrete: return fit_meter_read(device, request, *read_range(request));
     case Function::write_register: return ExceptionCode::illegal_address;  // never a whole slot
-    case Function::write_registers: return fit_write(device, request, *written_range(request));
+    case Function::write_registers:
+      return fit_meter_write(device, request, *written_range(request));
     default: return Plan{{request}};
   }
 }

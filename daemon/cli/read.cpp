@@ -33,7 +33,7 @@ Parsed<Reading> registers_at(const std::string& address, Table table, const Argu
   return reading;
 }
 
-Parsed<std::vector<Reading>> plan(const Invocation& call, const Arguments& arguments) {
+Parsed<std::vector<Reading>> plan_readings(const Invocation& call, const Arguments& arguments) {
   if (call.address) {
     if (!call.words.empty()) return BadValue{"give --address or points' names, not both"};
     const auto reading = registers_at(*call.address, call.table, arguments);
@@ -119,7 +119,7 @@ ExitStatus read_all(const Invocation& call, const std::vector<Reading>& readings
 ExitStatus run_read(const Arguments& arguments) {
   const auto call = parse_invocation(arguments, Intent::read);
   if (!call) return fail(ExitStatus::bad_usage, call.error);
-  const auto readings = plan(*call, arguments);
+  const auto readings = plan_readings(*call, arguments);
   if (!readings) return fail(ExitStatus::bad_usage, readings.error);
   return read_all(*call, *readings);
 }

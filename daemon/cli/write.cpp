@@ -62,7 +62,7 @@ Parsed<Change> change_registers(Table table, const std::string& address,
                 values.size() > 1};
 }
 
-Parsed<Change> plan(const Invocation& call, const Arguments& arguments) {
+Parsed<Change> plan_change(const Invocation& call, const Arguments& arguments) {
   const std::span words(call.words);
   if (call.address) return change_registers(call.table, *call.address, words);
   if (words.empty()) return BadValue{"give a point or a register number, and then the value"};
@@ -100,7 +100,7 @@ ExitStatus send_once(const Invocation& call, const Change& change) {
 ExitStatus run_write(const Arguments& arguments) {
   const auto call = parse_invocation(arguments, Intent::write);
   if (!call) return fail(ExitStatus::bad_usage, call.error);
-  const auto change = plan(*call, arguments);
+  const auto change = plan_change(*call, arguments);
   if (!change) return fail(ExitStatus::bad_usage, change.error);
   return send_once(*call, *change);
 }

@@ -11,7 +11,6 @@ namespace {
 constexpr std::uint8_t stx = 0x02;
 constexpr std::uint8_t etx = 0x03;
 constexpr std::size_t bare_size = 6;  // STX, unit, code, ETX
-constexpr std::size_t value_size = 7;
 
 // Identifiers and codes are written here as the two characters read in hexadecimal.
 constexpr unsigned read_lamp = 0x08;

@@ -7,7 +7,6 @@
 namespace gate485::henix {
 namespace {
 
-constexpr std::size_t value_size = 7;
 constexpr std::int32_t largest = 999'999;
 
 bool is_digit(std::uint8_t c) {

@@ -10,8 +10,9 @@ namespace gate485::henix {
 
 inline constexpr unsigned slots = 11;
 inline constexpr unsigned writable_slots = 8;
-inline constexpr unsigned text_width = 4;    // registers in a slot: a space and seven characters
-inline constexpr unsigned number_width = 2;  // the same slot as a signed 32-bit number
+inline constexpr std::size_t value_size = 7;  // characters
+inline constexpr unsigned text_width = 4;     // registers in a slot: a space and seven characters
+inline constexpr unsigned number_width = 2;   // the same slot as a signed 32-bit number
 
 inline constexpr RegisterRange text_view{Table::holding, 0, slots* text_width};
 inline constexpr RegisterRange number_view{Table::holding, 0x0100, slots* number_width};

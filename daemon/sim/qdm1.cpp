@@ -4,6 +4,7 @@
 #include "sim/models.hpp"
 
 namespace gate485::sim {
+namespace qdm1 {
 namespace {
 
 using enum ItemRow::Kind;
@@ -77,9 +78,10 @@ class Qdm1 final : public ItemInstrument {
 };
 
 }  // namespace
+}  // namespace qdm1
 
 std::unique_ptr<Instrument> make_qdm1() {
-  return std::make_unique<Qdm1>();
+  return std::make_unique<qdm1::Qdm1>();
 }
 
 }  // namespace gate485::sim

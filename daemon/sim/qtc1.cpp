@@ -5,6 +5,7 @@
 #include "sim/oven.hpp"
 
 namespace gate485::sim {
+namespace qtc1 {
 namespace {
 
 using enum ItemRow::Kind;
@@ -139,9 +140,10 @@ class Qtc1 final : public ItemInstrument {
 };
 
 }  // namespace
+}  // namespace qtc1
 
 std::unique_ptr<Instrument> make_qtc1() {
-  return std::make_unique<Qtc1>();
+  return std::make_unique<qtc1::Qtc1>();
 }
 
 }  // namespace gate485::sim

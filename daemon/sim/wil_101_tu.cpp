@@ -5,6 +5,7 @@
 #include "sim/models.hpp"
 
 namespace gate485::sim {
+namespace wil_101_tu {
 namespace {
 
 using enum ItemRow::Kind;
@@ -91,9 +92,10 @@ class Wil101Tu final : public ItemInstrument {
 };
 
 }  // namespace
+}  // namespace wil_101_tu
 
 std::unique_ptr<Instrument> make_wil_101_tu() {
-  return std::make_unique<Wil101Tu>();
+  return std::make_unique<wil_101_tu::Wil101Tu>();
 }
 
 }  // namespace gate485::sim
