@@ -25,6 +25,7 @@ struct Unframed {
 struct Framing {
   Unframed (*parse)(ByteView bytes);
   void (*append)(Bytes& out, Envelope envelope, const Pdu& pdu);
+  bool numbered = true;  // a reply says which request it answers
 };
 
 }  // namespace gate485

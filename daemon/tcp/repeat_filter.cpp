@@ -16,7 +16,7 @@ RepeatFilter::Verdict RepeatFilter::check(std::uint16_t source_port, ByteView da
     // A client that uses an id again for something else has finished with the old request.
     const bool superseded = old.source_port == source_port && !equal(old.datagram, datagram) &&
                             word_at(old.datagram, 0) == word_at(datagram, 0);
-    return old.answered && (superseded || now - *old.answered > memory);
+    return superseded || (old.answered && now - *old.answered > memory);
   });
   for (const auto& old : requests_) {
     if (old.source_port == source_port && equal(old.datagram, datagram)) return {true, old.reply};

@@ -8,6 +8,6 @@ namespace gate485::rtu_over_tcp {
 Unframed parse(ByteView bytes);
 void append(Bytes& out, Envelope envelope, const Pdu& pdu);
 
-inline constexpr Framing framing{parse, append};
+inline constexpr Framing framing{.parse = parse, .append = append, .numbered = false};
 
 }  // namespace gate485::rtu_over_tcp

@@ -1,5 +1,7 @@
 #include "tcp/session.hpp"
 
+#include <utility>
+
 namespace gate485 {
 
 Session::Session(Client& client, const Access& access, Framing framing,
@@ -45,12 +47,26 @@ void Session::pump(Time now) {
   do {
     for (; !slots_.empty() && slots_.front().done; slots_.pop_front()) {
       const auto& slot = slots_.front();
-      if (slot.reply) framing_.append(output_, slot.envelope, *slot.reply);
+      if (slot.reply && slot.wanted) framing_.append(output_, slot.envelope, *slot.reply);
     }
   } while (has_room() && take_request(now));
   input_.erase(input_.begin(), input_.begin() + static_cast<std::ptrdiff_t>(parsed_));
   parsed_ = 0;
   pumping_ = false;
+}
+
+// Such a client waits for each reply, so it has given up on a request that is still in progress.
+// Returns whether the new one is to run.
+bool Session::follow_unnumbered(const Unframed& next) {
+  const bool same_pdu = std::exchange(last_unnumbered_, next.pdu) == next.pdu;
+  if (slots_.empty()) return true;
+  auto& last = slots_.back();
+  // A retry shares the reply, so that a write runs once. Nobody waits for a broadcast's.
+  const bool retry =
+      same_pdu && last.envelope.unit == next.envelope.unit && next.envelope.unit != UnitId{0};
+  // The old reply would be taken for the new request's.
+  last.wanted = retry;
+  return !retry;
 }
 
 bool Session::take_request(Time now) {
@@ -69,6 +85,7 @@ bool Session::take_request(Time now) {
   }
   parsed_ += next.size;
   partial_since_.reset();
+  if (!framing_.numbered && !follow_unnumbered(next)) return true;
   // A deque's elements stay where they are while others come and go at its ends.
   auto& slot = slots_.emplace_back(Slot{next.envelope});
   const auto done = [this, &slot](std::optional<Pdu> reply, Time at) {

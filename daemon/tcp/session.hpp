@@ -38,10 +38,12 @@ class Session {
   struct Slot {
     Envelope envelope;
     bool done = false;
+    bool wanted = true;
     std::optional<Pdu> reply;
   };
 
   bool has_room() const;
+  bool follow_unnumbered(const Unframed& next);
   bool take_request(Time now);
   void pump(Time now);
 
@@ -53,6 +55,7 @@ class Session {
   std::size_t parsed_ = 0;
   Bytes output_;
   std::deque<Slot> slots_;
+  std::optional<Pdu> last_unnumbered_;
   std::optional<Time> partial_since_;
   std::string_view fault_;
   bool input_ended_ = false;

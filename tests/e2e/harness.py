@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import signal
 import socket
 import struct
@@ -9,6 +10,8 @@ import subprocess
 import textwrap
 import time
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GATE485_BUILD", ROOT / "build")).resolve()
@@ -28,6 +31,17 @@ def free_port():
                 return port
             except OSError:
                 continue
+
+
+def has_ipv6():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        return True
+    except OSError:
+        return False
+
+
+needs_ipv6 = pytest.mark.skipif(not has_ipv6(), reason="this machine has no IPv6 loopback")
 
 
 def wait_for(condition, what="the condition"):
@@ -52,15 +66,20 @@ def example_frames(protocol):
     return [(r[2], bytes.fromhex(r[3]), bytes.fromhex(r[4])) for r in rows if r[0] == protocol]
 
 
+def write_config(path, config, port):
+    path.write_text(textwrap.dedent(config).replace("@PORT@", str(port)))
+
+
 class Gateway:
     """A running gate485. Leaving the `with` block stops it and expects exit status 0."""
 
-    def __init__(self, folder, arguments, port, ready="gate485 is ready", **options):
+    def __init__(self, folder, arguments, port, ready="gate485 is ready", command=(BINARY,),
+                 **options):
         self.port = port
         self.log_file = folder / f"gate485-{port}.log"
         with open(self.log_file, "wb") as log:
             options = {"stdout": log, "stderr": log, **options}
-            self.process = subprocess.Popen([BINARY, *map(str, arguments)], **options)
+            self.process = subprocess.Popen([*command, *map(str, arguments)], **options)
         if ready:
             self.wait_for_log(ready)
 
@@ -68,7 +87,7 @@ class Gateway:
     def from_config(cls, folder, config, **options):
         port = free_port()
         path = folder / f"gate485-{port}.yaml"
-        path.write_text(textwrap.dedent(config).replace("@PORT@", str(port)))
+        write_config(path, config, port)
         gateway = cls(folder, ["run", "--config", path], port, **options)
         gateway.config = path
         return gateway
@@ -84,6 +103,17 @@ class Gateway:
             return found
 
         wait_for(seen, f"{text!r} in the log")
+
+    def reload(self, config=None):
+        """Replaces the file, sends SIGHUP and returns whether the gateway took it."""
+        def outcomes():
+            return re.findall(r" (reloaded$|reload failed)", self.log(), re.MULTILINE)
+
+        if config is not None:
+            write_config(self.config, config, self.port)
+        before = len(outcomes())
+        self.process.send_signal(signal.SIGHUP)
+        return wait_for(lambda: outcomes()[before:], "the reload")[0] == "reloaded"
 
     def stop(self, how=signal.SIGTERM):
         self.process.send_signal(how)

@@ -12,6 +12,7 @@ from harness import (
     example_frames,
     free_port,
     gate485,
+    needs_ipv6,
     read_pdu,
     wait_for,
     write_pdu,
@@ -95,15 +96,7 @@ def test_garbage_closes_one_connection_and_never_reaches_the_line(serve, line, c
     assert bystander.receive() == values_pdu(9)
 
 
-def has_ipv6():
-    try:
-        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
-        return True
-    except OSError:
-        return False
-
-
-@pytest.mark.skipif(not has_ipv6(), reason="this machine has no IPv6 loopback")
+@needs_ipv6
 def test_ipv4_and_ipv6_listeners_share_a_port(gateway, line, cleanup):
     cleanup(Slaves(line))
     port = gateway(

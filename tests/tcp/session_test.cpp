@@ -75,6 +75,24 @@ TEST_F(Connected, HasTenSecondsToFinishARequestHoweverSlowlyItDrips) {
   EXPECT_FALSE(session.partial_deadline());
 }
 
+TEST_F(Connected, AnRtuClientsRetryOfAWriteInProgressRunsOnce) {
+  Session rtu{client, access, rtu_over_tcp::framing, [] {}};
+  const auto request = frame(1, write(0, 1));
+  rtu.receive(request + request, rig.now);
+  rig.run(1s);
+  Bytes replies;
+  rtu.take_output(replies, rig.now);
+  EXPECT_EQ(replies, request);
+  EXPECT_EQ(rig.requests().size(), 1U);
+
+  // After its reply, or to another unit, the same write is a new one.
+  rtu.receive(request + frame(2, write(0, 1)), rig.now);
+  rig.run(1s);
+  rtu.take_output(replies, rig.now);
+  EXPECT_EQ(replies, frame(2, write(0, 1)));
+  EXPECT_EQ(rig.requests().size(), 3U);
+}
+
 TEST(RtuOverTcp, DelimitsByLengthOrByCrc) {
   const auto two = frame(1, read(0)) + frame(2, write(0, 1));
   EXPECT_EQ(rtu_over_tcp::parse(two).size, 8U);
