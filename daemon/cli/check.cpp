@@ -1,14 +1,14 @@
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "cli/configuration.hpp"
 #include "settings/describe.hpp"
-#include "settings/load.hpp"
 
 namespace gate485::cli {
 namespace {
 
 ExitStatus check(const Arguments& arguments) {
-  const auto loaded = load_settings_file(arguments.get("--config").value_or(""));
+  const auto loaded = load_with_certificates(arguments.get("--config").value_or(""));
   for (const auto& error : loaded.errors) std::fprintf(stderr, "%s\n", error.c_str());
   if (!loaded.settings) return ExitStatus::bad_usage;
   std::printf("%s\nThe configuration is valid.\n", describe(*loaded.settings).c_str());

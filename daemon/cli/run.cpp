@@ -3,6 +3,7 @@
 #include "app/daemon.hpp"
 #include "base/log.hpp"
 #include "cli/commands.hpp"
+#include "cli/configuration.hpp"
 
 namespace gate485::cli {
 namespace {
@@ -34,7 +35,7 @@ ExitStatus run(const Arguments& arguments) {
     return fail(ExitStatus::bad_usage,
                 "--config takes no other flag; put those settings in the file");
   }
-  const auto load = [&] { return load_settings_file(*path); };
+  const auto load = [&] { return load_with_certificates(*path); };
   return start(load(), {.reload = load});
 }
 

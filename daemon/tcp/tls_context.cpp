@@ -54,6 +54,14 @@ std::optional<std::string> role_of(const X509* certificate) {
   return text_of(role.get());
 }
 
+bool has_revocation_list(X509_STORE* store) {
+  const auto* objects = X509_STORE_get0_objects(store);
+  for (int i = 0; i < sk_X509_OBJECT_num(objects); ++i) {
+    if (X509_OBJECT_get_type(sk_X509_OBJECT_value(objects, i)) == X509_LU_CRL) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 TlsContext::TlsContext(const TlsSettings& settings)
@@ -77,6 +85,10 @@ TlsContext::TlsContext(const TlsSettings& settings)
           "key", key);
   require(SSL_CTX_load_verify_file(context, client_ca.c_str()) == 1, "client_ca", client_ca);
   SSL_CTX_set_client_CA_list(context, SSL_load_client_CA_file(client_ca.c_str()));
+  // An intermediate authority is trusted alone, without all else that its root has signed.
+  auto* store = SSL_CTX_get_cert_store(context);
+  X509_STORE_set_flags(
+      store, X509_V_FLAG_PARTIAL_CHAIN | (has_revocation_list(store) ? X509_V_FLAG_CRL_CHECK : 0));
 }
 
 bool TlsContext::trusts(SSL& connection) const {
