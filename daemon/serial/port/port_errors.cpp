@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 #include <grp.h>
+#include <pwd.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <array>
 #include <cerrno>
@@ -10,6 +12,15 @@
 
 namespace gate485 {
 namespace {
+
+// Not $USER, which under a service is somebody else than whoever reads the log.
+std::string user_name() {
+  std::array<char, 4096> buffer{};
+  passwd entry{};
+  passwd* found = nullptr;
+  ::getpwuid_r(::geteuid(), &entry, buffer.data(), buffer.size(), &found);
+  return found != nullptr ? found->pw_name : "$USER";
+}
 
 std::string permission_advice(const std::string& path) {
   struct stat status {};
@@ -23,8 +34,9 @@ std::string permission_advice(const std::string& path) {
     return "give it to a group of this user, such as dialout, with a udev rule";
   }
   return fmt::format(
-      "add this user to its group with `sudo usermod -aG {} $USER`, then log in again",
-      found->gr_name);
+      "add this user to its group with `sudo usermod -aG {} {}`, then log in again or restart the "
+      "service",
+      found->gr_name, user_name());
 }
 
 }  // namespace
