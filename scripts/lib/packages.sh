@@ -9,8 +9,9 @@ build_packages=(
 test_packages=(
   libgtest-dev librapidcheck-dev libmodbus-dev mbpoll socat openssl python3 python3-pymodbus
   python3-pytest python3-pytest-xdist python3-serial python3-serial-asyncio
-  strace systemd
+  strace systemd procps groff-base
 )
+debian_packages=(build-essential debhelper)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck git)
 fuzz_packages=(clang libclang-rt-dev)
 
