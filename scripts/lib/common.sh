@@ -13,12 +13,18 @@ configure() {
   cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
 }
 
-# compile FOLDER [TARGETS]: a compiler can take 1 GiB, which small boxes do not have per core.
-compile() {
-  local folder=$1 jobs gibibytes
-  shift
+# A compiler can take 1 GiB, which small boxes do not have per core.
+compile_jobs() {
+  local jobs gibibytes
   jobs=$(nproc)
   gibibytes=$(awk '/MemAvailable/ { print int($2 / 1048576) }' /proc/meminfo)
   [ "$jobs" -le "$gibibytes" ] || jobs=$((gibibytes > 0 ? gibibytes : 1))
-  cmake --build "$folder" --parallel "$jobs" --target "${@:-all}"
+  echo "$jobs"
+}
+
+# compile FOLDER [TARGETS]
+compile() {
+  local folder=$1
+  shift
+  cmake --build "$folder" --parallel "$(compile_jobs)" --target "${@:-all}"
 }
