@@ -5,6 +5,7 @@ import textwrap
 
 import pytest
 from harness import ROOT, gate485
+from pki import plant_authority
 
 YAML_BLOCK = re.compile(r"^ *```ya?ml\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
@@ -33,6 +34,8 @@ def test_a_documented_configuration_passes_check(place, tmp_path):
     # The manual's example stands in for a profile of the reader's own.
     for name in re.findall(r"profile: ([\w-]+\.yaml)", CONFIGURATIONS[place]):
         (tmp_path / name).write_text(next(iter(PROFILES.values())))
+    if "protocol: tls" in CONFIGURATIONS[place]:
+        plant_authority(tmp_path)
     result = gate485("check", "--config", path)
     assert result.returncode == 0, result.stderr
 

@@ -1,9 +1,10 @@
 """MODBUS/TCP Security."""
 
 import ssl
+import subprocess
 
 import pytest
-from harness import Client, gate485, read_pdu, registers, write_config, write_pdu
+from harness import ROOT, Client, gate485, read_pdu, registers, write_config, write_pdu
 from line import Slaves
 from pki import ROLE, Authority, TlsClient, client_context, plant_authority, role
 
@@ -192,3 +193,11 @@ def test_an_unusable_file_is_a_configuration_error(running, line, connect, files
     assert not running.reload()
     assert message in running.log()
     assert connect("hmi").read(1, 1) == [1001]
+
+
+def test_the_manuals_commands_make_certificates_that_work(gateway, line, slaves, tmp_path, cleanup):
+    page = (ROOT / "docs/deployment.md").read_text()
+    commands = page[page.index('new="openssl') :].split("```")[0].replace("192.0.2.1", "127.0.0.1")
+    subprocess.run(["sh", "-ec", commands], cwd=tmp_path, check=True, capture_output=True)
+    client = cleanup(TlsClient(gateway(config(line)).port, client_context(tmp_path, "hmi-1")))
+    assert client.ask(1, write_pdu(1, 7)) == write_pdu(1, 7)
