@@ -1,0 +1,10 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(GATE485_FUZZ)
+  add_executable(gate485-fuzz ${sources})
+  target_link_options(gate485-fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  # So that clang-tidy sees it.
+  add_library(gate485-fuzz OBJECT EXCLUDE_FROM_ALL ${sources})
+endif()
+target_include_directories(gate485-fuzz PRIVATE ..)
+target_link_libraries(gate485-fuzz PRIVATE gate485_settings gate485_tcp)

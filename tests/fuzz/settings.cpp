@@ -1,0 +1,75 @@
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "fuzz/fuzz.hpp"
+#include "settings/describe.hpp"
+#include "settings/load.hpp"
+#include "settings/point_value.hpp"
+#include "settings/profile_library.hpp"
+
+namespace gate485::fuzz {
+namespace {
+
+void require_printable(const std::vector<std::string>& errors) {
+  for (const auto& error : errors) {
+    require(std::ranges::none_of(error, [](unsigned char c) { return c < ' ' || c == 0x7F; }),
+            "an error is one line of text");
+  }
+}
+
+void load_configuration(ByteView data) {
+  const auto loaded = load_settings(as_text(data), "fuzz.yaml");
+  require(loaded.settings.has_value() == loaded.errors.empty(), "a file loads or has errors");
+  require_printable(loaded.errors);
+  if (loaded.settings) require(!describe(*loaded.settings).empty(), "settings can be described");
+}
+
+void load_any_profile(ByteView data) {
+  static const int file = ::memfd_create("profile", 0);
+  require(::ftruncate(file, 0) == 0 && ::pwrite(file, data.data(), data.size(), 0) >= 0,
+          "the profile is written");
+  const auto loaded = load_profile("/proc/self/fd/" + std::to_string(file));
+  require((loaded.profile != nullptr) == loaded.errors.empty(), "a profile loads or has errors");
+  require_printable(loaded.errors);
+}
+
+void parse_point_values(std::string_view text) {
+  for (const auto type : {PointType::int16, PointType::uint32, PointType::bits}) {
+    Point point{.range = {Table::holding, 0, type == PointType::uint32 ? 2U : 1U}, .type = type};
+    (type == PointType::bits ? point.bits : point.values) = {{0, "off"}, {15, "on"}};
+    const auto registers = parse_point_value(point, text);
+    if (!registers) continue;
+    const auto again = parse_point_value(point, std::to_string(point_number(point, *registers)));
+    require(again.value == registers.value, "a point's value survives being printed");
+  }
+}
+
+// What flags and arguments hold.
+void parse_values(ByteView data) {
+  const auto text = as_text(data);
+  require_printable({parse_register_range(text).error, parse_register_value(text).error,
+                     parse_baud(text).error, parse_format(text).error, parse_bool(text).error,
+                     parse_protocol(text).error, parse_host_port(text).error,
+                     parse_name(text).error});
+  if (const auto ids = parse_id_list(text)) {
+    require(parse_id_list(id_list_text(*ids)).value == ids.value, "ids survive being printed");
+  }
+  if (const auto endpoint = parse_endpoint(text, 502)) {
+    require(parse_endpoint(to_string(*endpoint), 1).value == endpoint.value,
+            "an address survives being printed");
+  }
+  if (const auto network = parse_network(text)) {
+    require(network->contains(network->address), "a network holds its own address");
+  }
+  if (const auto duration = parse_duration(text, 1ms, 1h)) {
+    require(*duration >= 1ms && *duration <= 1h, "a duration is within its limits");
+  }
+  parse_point_values(text);
+}
+
+const FuzzTarget configuration_target("configuration", load_configuration);
+const FuzzTarget profile_target("profile", load_any_profile);
+const FuzzTarget values_target("values", parse_values);
+
+}  // namespace
+}  // namespace gate485::fuzz
