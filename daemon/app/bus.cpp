@@ -15,7 +15,7 @@ std::unique_ptr<Channel> make_channel(const BusSettings& bus, LineObserver& obse
 Bus::Bus(EventLoop& loop, std::shared_ptr<const BusSettings> settings)
     : settings_(std::move(settings)),
       log_(settings_->name),
-      channel_(make_channel(*settings_, log_)),
+      channel_(make_channel(*settings_, *this)),
       driver_(loop, *settings_, *channel_,
               [this](const std::string& problem) { report(problem); }) {}
 
@@ -29,6 +29,16 @@ void Bus::configure(std::shared_ptr<const BusSettings> settings) {
   settings_ = std::move(settings);
   log_.rename(settings_->name);
   channel_->configure(*settings_);
+}
+
+void Bus::on_frame(const FrameEvent& frame) {
+  log_.on_frame(frame);
+  if (watcher_) watcher_->on_frame(frame);
+}
+
+void Bus::on_device_state(const Device& device, DeviceState from, DeviceState to) {
+  log_.on_device_state(device, from, to);
+  if (watcher_) watcher_->on_device_state(device, from, to);
 }
 
 void Bus::report(const std::string& problem) {

@@ -9,13 +9,15 @@
 namespace gate485 {
 
 // One running bus: its logic, its port and its log.
-class Bus {
+class Bus final : private LineObserver {
  public:
   Bus(EventLoop& loop, std::shared_ptr<const BusSettings> settings);
 
   // Whether new settings can be taken without reopening the port.
   bool can_become(const BusSettings& other) const;
   void configure(std::shared_ptr<const BusSettings> settings);
+  // Who hears of frames and devices besides the log. May be null.
+  void watch(std::shared_ptr<LineObserver> watcher) { watcher_ = std::move(watcher); }
 
   const std::shared_ptr<const BusSettings>& settings() const { return settings_; }
   Channel& channel() const { return *channel_; }
@@ -25,9 +27,17 @@ class Bus {
 
  private:
   void report(const std::string& problem);
+  void on_frame(const FrameEvent& frame) override;
+  void on_device_state(const Device& device, DeviceState from, DeviceState to) override;
+  void on_request_ignored(const Device& device, const Pdu& request) override {
+    log_.on_request_ignored(device, request);
+  }
+  void on_echo_found() override { log_.on_echo_found(); }
+  void on_jammed() override { log_.on_jammed(); }
 
   std::shared_ptr<const BusSettings> settings_;
   LineLog log_;
+  std::shared_ptr<LineObserver> watcher_;
   std::unique_ptr<Channel> channel_;
   std::string problem_;
   BusDriver driver_;

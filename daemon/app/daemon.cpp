@@ -96,6 +96,7 @@ class Daemon {
     }
     for (const auto& error : errors) log::always(log::Level::error, error);
     reload_failed_ = !errors.empty();
+    gateway_.on_reload(reload_failed_);
     log::always(reload_failed_ ? log::Level::error : log::Level::info,
                 reload_failed_ ? "reload failed: the running configuration stays" : "reloaded");
     service_manager::ready(status());

@@ -30,7 +30,11 @@ bool open_to_all(const ListenerSettings& listener) {
 
 }  // namespace
 
-Gateway::Gateway(EventLoop& loop) : loop_(loop), bridge_(audit_), listeners_(loop, bridge_) {}
+Gateway::Gateway(EventLoop& loop)
+    : loop_(loop),
+      bridge_(*this),
+      listeners_(loop, bridge_),
+      monitor_(loop, bridge_, listeners_.all()) {}
 
 Gateway::Prepared Gateway::prepare(Settings settings) {
   Prepared prepared;
@@ -43,8 +47,10 @@ Gateway::Prepared Gateway::prepare(Settings settings) {
 
 void Gateway::apply(const Prepared& prepared) {
   const auto& settings = *prepared.settings;
-  listeners_.apply(prepared.listeners,
-                   spare_descriptors + descriptors_per_bus * settings.buses.size(), [] {});
+  monitor_.serve(settings.monitor, [&](const auto& bind_monitor) {
+    listeners_.apply(prepared.listeners,
+                     spare_descriptors + descriptors_per_bus * settings.buses.size(), bind_monitor);
+  });
   log::set_level(settings.log_level);
   warn_if_exposed(settings);
   apply_buses(prepared.settings);
@@ -67,11 +73,22 @@ void Gateway::apply_buses(const std::shared_ptr<const Settings>& settings) {
     routed.push_back({shared, &buses_.back()->channel()});
   }
   bridge_.configure(routed);
+  watch_buses();
   // Its successor would not know a late reply for what it is.
   for (auto& bus : old) {
     if (bus) retire(std::move(bus), BusDriver::Until::no_late_reply_due);
   }
   open_free_ports();
+}
+
+void Gateway::watch_buses() {
+  std::vector<monitor::Monitor::Bus> watched;
+  watched.reserve(buses_.size());
+  for (const auto& bus : buses_) {
+    watched.push_back({bus->settings(), &bus->channel(), &bus->problem()});
+  }
+  const auto watchers = monitor_.watch(watched);
+  for (std::size_t i = 0; i < buses_.size(); ++i) buses_[i]->watch(watchers[i]);
 }
 
 void Gateway::retire(std::unique_ptr<Bus> bus, BusDriver::Until until) {
@@ -96,6 +113,7 @@ void Gateway::open_free_ports() {
 
 void Gateway::stop(std::function<void()> done) {
   stopped_ = std::move(done);
+  monitor_.stop();
   bridge_.detach();
   for (auto& bus : std::exchange(buses_, {}))
     retire(std::move(bus), BusDriver::Until::off_the_wire);

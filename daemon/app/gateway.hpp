@@ -8,11 +8,12 @@
 #include "app/audit_log.hpp"
 #include "app/bus.hpp"
 #include "app/listener_set.hpp"
+#include "monitor/monitor.hpp"
 
 namespace gate485 {
 
-// Listeners, bridge and buses, put together from settings.
-class Gateway {
+// Listeners, bridge, buses and monitor, put together from settings.
+class Gateway final : private BridgeObserver {
  public:
   struct Prepared {
     std::shared_ptr<const Settings> settings;
@@ -28,14 +29,30 @@ class Gateway {
   // Calls `done` when no bus has a transaction on the wire.
   void stop(std::function<void()> done);
 
+  void on_reload(bool failed) { monitor_.on_reload(failed); }
   // One line for the service manager.
   std::string summary() const;
 
  private:
   void apply_buses(const std::shared_ptr<const Settings>& settings);
+  void watch_buses();
   void retire(std::unique_ptr<Bus> bus, BusDriver::Until until);
   void open_free_ports();
   void warn_if_exposed(const Settings& settings);
+
+  void on_write(const WriteEvent& write) override { audit_.on_write(write); }
+  void on_no_route(const std::string& client, UnitId unit) override {
+    audit_.on_no_route(client, unit);
+    monitor_.on_no_route(client, unit);
+  }
+  void on_values(const std::string& bus, const Device& device, const RegisterRange& range,
+                 ValueView values, Time sent) override {
+    monitor_.on_values(bus, device, range, values, sent);
+  }
+  void on_line_time(const std::string& bus, const std::string& client, Duration time,
+                    Time now) override {
+    monitor_.on_line_time(bus, client, time, now);
+  }
 
   EventLoop& loop_;
   AuditLog audit_;
@@ -44,6 +61,7 @@ class Gateway {
   std::vector<Bus*> unopened_;                  // waiting for those
   Bridge bridge_;
   ListenerSet listeners_;
+  monitor::Monitor monitor_;
   std::set<Endpoint> exposed_;
   std::function<void()> stopped_;
 };

@@ -28,6 +28,9 @@ class BridgeObserver {
   // A device's normal reply to one step of a Plan, or to several merged.
   virtual void on_values(const std::string& /*bus*/, const Device& /*device*/,
                          const RegisterRange& /*range*/, ValueView /*values*/, Time /*sent*/) {}
+  // A client's part of a transaction that has ended.
+  virtual void on_line_time(const std::string& /*bus*/, const std::string& /*client*/,
+                            Duration /*time*/, Time /*now*/) {}
 };
 
 }  // namespace gate485

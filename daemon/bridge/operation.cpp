@@ -85,7 +85,11 @@ void Operation::finish(const Job& job, const Result& whole, Time now) {
   const auto leg = static_cast<std::size_t>(
       std::ranges::find(route_.legs, job.device, &Leg::device) - route_.legs.begin());
   sent_ |= job.was_sent();
-  if (client_ != nullptr) client_->stats_.line_time += whole.line_time;
+  if (client_ != nullptr && whole.line_time > 0ms) {
+    client_->stats_.line_time += whole.line_time;
+    observer_.on_line_time(route_.legs[leg].bus->settings().name, client_->name(), whole.line_time,
+                           now);
+  }
   const auto result = route_.legs[leg].bus->unmerge(job, whole, now);
   if (!result) return;
 

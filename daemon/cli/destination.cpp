@@ -61,14 +61,8 @@ bool reaches(const ListenerSettings& listener, const BusSettings* bus) {
   return bus == nullptr || listener.bus.empty() || listener.bus == bus->name;
 }
 
-HostPort address_of(const ListenerSettings& listener) {
-  const auto& [address, port] = listener.address;
-  if (!address.is_any()) return {to_string(address), port};
-  return {std::string(address.is_v4() ? loopback : "::1"), port};
-}
-
 bool admits_this_host(const ListenerSettings& listener) {
-  const auto host = IpAddress::parse(address_of(listener).host);
+  const auto host = IpAddress::parse(reach(listener.address).host);
   return listener.allow.empty() || std::ranges::any_of(listener.allow, [&](const Network& network) {
            return host && network.contains(*host);
          });
@@ -88,7 +82,7 @@ Parsed<HostPort> choose_listener(const Settings& settings, const BusSettings* bu
         intent == Intent::write ? "writable " : "", bus ? " for bus " + bus->name : "")};
   }
   const auto open = std::ranges::find_if(usable, [](auto* l) { return admits_this_host(*l); });
-  return address_of(open == usable.end() ? *usable.front() : **open);
+  return reach((open == usable.end() ? usable.front() : *open)->address);
 }
 
 // Behind a listener that is tied to another bus, the same unit id is another instrument.
@@ -151,6 +145,12 @@ BadValue no_points(const Destination& destination) {
 }
 
 }  // namespace
+
+HostPort reach(const Endpoint& bound) {
+  const auto& [address, port] = bound;
+  if (!address.is_any()) return {to_string(address), port};
+  return {std::string(address.is_v4() ? loopback : "::1"), port};
+}
 
 std::string Destination::label() const {
   return device && device->declared ? device->name : fmt::format("unit {}", number(unit));

@@ -21,6 +21,9 @@ struct Destination {
   std::string label() const;
 };
 
+// Where this machine finds a socket that is bound to `bound`.
+HostPort reach(const Endpoint& bound);
+
 // `who` is a device's name or a unit id. With no file, `settings` is null.
 Parsed<Destination> find_destination(const Settings* settings, std::string_view who,
                                      const std::optional<HostPort>& gateway, Intent intent);

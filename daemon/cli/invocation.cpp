@@ -14,14 +14,6 @@ namespace {
 
 constexpr const char* system_config = "/etc/gate485/gate485.yaml";
 
-std::optional<std::string> config_path(const Arguments& arguments) {
-  if (arguments.has("--config")) return arguments.get("--config");
-  const char* from_environment = std::getenv("GATE485_CONFIG");
-  if (from_environment != nullptr && *from_environment != '\0') return from_environment;
-  if (::access(system_config, F_OK) != 0 && errno == ENOENT) return std::nullopt;
-  return system_config;
-}
-
 Parsed<Destination> load_destination(const Arguments& arguments, const std::string& who,
                                      Intent intent) {
   std::optional<HostPort> gateway;
@@ -45,11 +37,23 @@ Parsed<Destination> load_destination(const Arguments& arguments, const std::stri
 
 }  // namespace
 
+std::optional<std::string> config_path(const Arguments& arguments) {
+  if (arguments.has("--config")) return arguments.get("--config");
+  const char* from_environment = std::getenv("GATE485_CONFIG");
+  if (from_environment != nullptr && *from_environment != '\0') return from_environment;
+  if (::access(system_config, F_OK) != 0 && errno == ENOENT) return std::nullopt;
+  return system_config;
+}
+
+Option config_option(const std::string& use) {
+  return {"--config", "FILE",
+          fmt::format("{} (default: $GATE485_CONFIG, else {})", use, system_config)};
+}
+
 std::vector<Option> invocation_options(const std::string& words) {
   return {
       {"words", "", words, Option::list},
-      {"--config", "FILE",
-       fmt::format("Where names come from (default: $GATE485_CONFIG, else {})", system_config)},
+      config_option("Where names come from"),
       {"--gateway", "HOST:PORT",
        "The running gateway (default: the file's tcp listener, else 127.0.0.1:502)"},
       {"--unit", "ID", "A unit id, in place of the device's name"},

@@ -16,10 +16,10 @@ ExitStatus start(Loaded loaded, const DaemonHooks& hooks) {
 }
 
 ExitStatus run_from_flags(const Arguments& arguments) {
-  const BusFlags flags{*arguments.get("--port"),    arguments.get("--baud"),
-                       arguments.get("--format"),   arguments.get("--protocol"),
-                       arguments.get("--listen"),   arguments.get("--timeout"),
-                       arguments.get("--log-level")};
+  const BusFlags flags{*arguments.get("--port"),     arguments.get("--baud"),
+                       arguments.get("--format"),    arguments.get("--protocol"),
+                       arguments.get("--listen"),    arguments.get("--timeout"),
+                       arguments.get("--log-level"), arguments.get("--monitor")};
   const auto hint = [&] {
     if (flags.listen) return;
     log::info("only this machine can connect; add `--listen 0.0.0.0:502` to serve the network");
@@ -52,6 +52,7 @@ Command run_command() {
        {"--protocol", "P", "rtu (default), ascii, shinko or henix"},
        {"--timeout", "TIME", "How long a device may take to start its reply (default 500ms)"},
        {"--listen", "ADDR", "Where clients connect (default 127.0.0.1:502)"},
+       {"--monitor", "ADDR", "Where the status page is, such as 127.0.0.1:8485 (default: off)"},
        {"--log-level", "LEVEL", "trace (every frame in hex), debug, info (default), warn, error"}},
       run};
 }

@@ -5,57 +5,28 @@
 #include <algorithm>
 
 #include "settings/keywords.hpp"
+#include "settings/text_table.hpp"
 
 namespace gate485 {
 namespace {
 
 using Texts = std::vector<std::string>;
 
-struct Row {
-  Texts cells;
-  Texts notes;  // lines below the row
-};
-
 std::string joined(const Texts& texts) {
   return fmt::format("{}", fmt::join(texts, ", "));
-}
-
-// In terminal columns, two for each East Asian character.
-std::size_t width(std::string_view text) {
-  std::size_t columns = 0;
-  while (!text.empty()) columns += spelling::take_character(text) >= 0x2E80 ? 2 : 1;
-  return columns;
-}
-
-std::string table(const std::vector<Row>& rows) {
-  std::vector<std::size_t> widths(rows.front().cells.size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < widths.size(); ++i)
-      widths[i] = std::max(widths[i], width(row.cells[i]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < widths.size(); ++i) {
-      text += "  " + row.cells[i];
-      if (i + 1 < widths.size()) text.append(widths[i] - width(row.cells[i]), ' ');
-    }
-    text += '\n';
-    for (const auto& note : row.notes) text += fmt::format("{:{}}{}\n", "", widths[0] + 4, note);
-  }
-  return text;
 }
 
 const char* access(bool read_only) {
   return read_only ? "read-only" : "read-write";
 }
 
-Row listener_row(const ListenerSettings& listener) {
+TextRow listener_row(const ListenerSettings& listener) {
   Texts networks;
   for (const auto& network : listener.allow) networks.push_back(to_string(network));
-  Row row{{to_string(listener.address), std::string(keyword(listener.protocol)),
-           listener.bus.empty() ? "(all)" : listener.bus, access(listener.read_only),
-           std::string(keyword(listener.priority)), std::to_string(listener.max_clients),
-           networks.empty() ? "(anyone)" : joined(networks)}};
+  TextRow row{{to_string(listener.address), std::string(keyword(listener.protocol)),
+               listener.bus.empty() ? "(all)" : listener.bus, access(listener.read_only),
+               std::string(keyword(listener.priority)), std::to_string(listener.max_clients),
+               networks.empty() ? "(anyone)" : joined(networks)}};
   if (listener.protocol == ListenerProtocol::tls) {
     const auto& tls = listener.tls;
     row.notes = {"certificate " + tls.certificate, "key " + tls.key, "client_ca " + tls.client_ca,
@@ -113,7 +84,7 @@ std::string run_text(unsigned first, unsigned count) {
 }
 
 // The row of `count` units in a row that are served as `device` is.
-Row device_row(const Device& device, unsigned count) {
+TextRow device_row(const Device& device, unsigned count) {
   const bool asked = device.protocol != Protocol::sif;
   return {{run_text(number(device.unit), count), run_text(number(device.address), count),
            device.declared ? device.name : "-", std::string(to_string(device.protocol)),
@@ -146,23 +117,23 @@ std::string bus_text(const BusSettings& bus, const std::vector<ListenerSettings>
     text += "\n  Note: no listener reaches this bus.";
   }
 
-  std::vector<Row> rows{
+  std::vector<TextRow> rows{
       {{"UNIT", "ADDRESS", "NAME", "PROTOCOL", "LINE", "TIMEOUT", "RETRIES", "ACCESS"}}};
   const auto& devices = bus.devices;
   for (unsigned first = 0, end = 1; first < devices.size(); first = end++) {
     while (end < devices.size() && continues(devices[end - 1], devices[end])) ++end;
     rows.push_back(device_row(devices[first], end - first));
   }
-  return text + "\n" + table(rows);
+  return text + "\n" + text_table(rows);
 }
 
 }  // namespace
 
 std::string describe(const Settings& settings) {
-  std::vector<Row> rows{
+  std::vector<TextRow> rows{
       {{"ADDRESS", "PROTOCOL", "BUS", "ACCESS", "PRIORITY", "MAX CLIENTS", "ALLOW"}}};
   for (const auto& listener : settings.listeners) rows.push_back(listener_row(listener));
-  auto text = "Listeners\n" + table(rows);
+  auto text = "Listeners\n" + text_table(rows);
   for (const auto& bus : settings.buses) text += "\n" + bus_text(bus, settings.listeners);
   return text +
          fmt::format("\nMonitor: {}\nLog level: {}\n",

@@ -11,7 +11,6 @@ namespace {
 
 constexpr std::size_t most_listeners = 64;
 constexpr std::size_t most_buses = 64;
-constexpr std::uint16_t monitor_port = 8485;
 
 ListenerSettings default_listener() {
   return {*parse_endpoint("localhost", modbus_port)};
@@ -125,7 +124,10 @@ Loaded settings_from_flags(const BusFlags& flags) {
   auto listener = default_listener();
   listener.address = flag("--listen", flags.listen, parse_listen).value_or(listener.address);
   const auto level = flag("--log-level", flags.log_level, parse_keyword<log::Level>);
-  return conclude({{listener}, {bus}, {}, level.value_or(log::Level::info)}, errors);
+  const auto monitor = flag("--monitor", flags.monitor, [](std::string_view text) {
+    return parse_endpoint(text, monitor_port);
+  });
+  return conclude({{listener}, {bus}, monitor, level.value_or(log::Level::info)}, errors);
 }
 
 }  // namespace gate485

@@ -9,6 +9,8 @@
 
 namespace gate485 {
 
+inline constexpr std::uint16_t monitor_port = 8485;
+
 struct Loaded {
   std::optional<Settings> settings;  // absent if there is any error
   std::vector<std::string> errors;   // one line each: "FILE:LINE: what is wrong; the likely fix"
@@ -27,6 +29,7 @@ struct BusFlags {
   std::optional<std::string> listen;
   std::optional<std::string> timeout;
   std::optional<std::string> log_level;
+  std::optional<std::string> monitor;
 };
 // Errors name the flag.
 Loaded settings_from_flags(const BusFlags& flags);

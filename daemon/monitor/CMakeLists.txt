@@ -1,0 +1,12 @@
+gate485_layer(monitor PUBLIC gate485_tcp gate485_settings
+              PRIVATE gate485_asio nlohmann_json::nlohmann_json)
+set_source_files_properties(snapshot.cpp PROPERTIES
+                            COMPILE_DEFINITIONS GATE485_VERSION="${PROJECT_VERSION}")
+
+# The page's files become string literals, so that the binary needs nothing beside it.
+foreach(file index.html page.css page.js view.js icon.svg)
+  file(READ page/${file} text)
+  file(CONFIGURE OUTPUT page/${file}.inc CONTENT "R\"page(@text@)page\"\n" @ONLY)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/${file})
+endforeach()
+target_include_directories(gate485_monitor PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,227 @@
+// Turns /api/status into elements. Whatever comes from the gateway becomes a text node.
+
+const SVG_TAGS = new Set(["svg", "path", "rect"]);
+const PLOT_STEPS = 60;
+const FEW_POINTS = 4;
+const FEW_FRAMES = 6;
+const REJECTED = new Set(["damaged", "noise", "unexpected frame", "late reply"]);
+const ERRORS = {
+  timeout: "Nothing came back",
+  garbled: "Only bytes that were no valid reply came back",
+  damaged: "A frame had a bad check sum",
+  late: "The reply came after the timeout",
+  exception: "The device answered with an exception",
+  throttled: "Refused without being sent, as the device does not answer it",
+};
+
+// element("p.quiet.small", {title}, "text", child, [children])
+function element(selector, ...content) {
+  const [tag, ...classes] = selector.split(".");
+  const made = SVG_TAGS.has(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
+  made.classList.add(...classes.filter(Boolean));
+  for (const item of content.flat()) {
+    if (item?.constructor === Object) {
+      for (const [name, value] of Object.entries(item)) made.setAttribute(name, value);
+    } else if (item !== null && item !== false) {
+      made.append(item);
+    }
+  }
+  return made;
+}
+
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const count = (n) => (n < 100000 ? n.toLocaleString("en") : compact.format(n));
+const percent = (part) => (part > 0 && part < 0.005 ? "<1%" : `${Math.round(part * 100)}%`);
+const milliseconds = (s) => (s === null ? "–" : `${(s * 1000).toFixed(s < 0.1 ? 1 : 0)} ms`);
+const date = (time) => new Date(time * 1000);
+export const clock = (time) => date(time).toLocaleTimeString("en-GB");
+
+export function span(seconds) {
+  for (const [unit, size] of [["d", 86400], ["h", 3600], ["min", 60]]) {
+    if (seconds >= 2 * size) return `${Math.floor(seconds / size)} ${unit}`;
+  }
+  return seconds < 1 ? "<1 s" : `${Math.floor(seconds)} s`;
+}
+
+function figures(rows) {
+  return element("dl.figures", rows.map(([name, value, title]) =>
+    element("div", { title }, element("dt", name), element("dd", value))));
+}
+
+function table(headings, rows) {
+  const heading = ([text, classes = ""]) => element(`th.${classes}`, text);
+  return element("table", element("thead", element("tr", headings.map(heading))),
+    element("tbody", rows.map((cells) => element("tr", cells))));
+}
+
+function toggle(key, chosen, off, on) {
+  return element("button", { "data-toggle": key }, chosen.has(key) ? on : off);
+}
+
+function hint({ kind, severity, bus, text }) {
+  const parts = text.split(/`([a-z0-9_: ]+)`/).map((s, i) => (i % 2 ? element("code", s) : s));
+  return element(`p.hint.${severity}`, { "data-kind": kind },
+    element("strong", bus ?? "Gateway"), element("span", parts));
+}
+
+function plot({ step_seconds, load, errors }) {
+  const x = (i) => PLOT_STEPS - load.length + i;
+  const y = (part) => (100 - part * 100).toFixed(1);
+  const corners = [`${x(0)} ${y(load[0])}`, ...load.map((part, i) => `${x(i) + 0.5} ${y(part)}`),
+    `${PLOT_STEPS} ${y(load.at(-1))}`];
+  const curve = `M${corners.join("L")}`;
+  const tallest = Math.max(10, ...errors);
+  const bars = errors.map((n, i) =>
+    (n ? `M${x(i) + 0.2} 100V${y(Math.max(0.04, (0.6 * n) / tallest))}h.6V100z` : ""));
+  const total = errors.reduce((a, b) => a + b, 0);
+  const minutes = (PLOT_STEPS * step_seconds) / 60;
+  return element("div.plot",
+    element("div.scale", ["100%", "50%", "0"].map((text) => element("span", text))),
+    element("svg", {
+      viewBox: `0 0 ${PLOT_STEPS} 100`, preserveAspectRatio: "none", role: "img",
+      "aria-label": `Load and errors in the last ${minutes} minutes`,
+    },
+    element("path.rules", { d: [0, 50, 100].map((at) => `M0 ${at}H${PLOT_STEPS}`).join("") }),
+    element("path.area", { d: `${curve}V100H${x(0)}z` }),
+    element("path.bars", { d: bars.join("") }),
+    element("path.curve", { d: curve })),
+    element("div.times", element("span", `${minutes} min ago`),
+      element("span", element("span.key", "load"),
+        element("span.key.faults", `${count(total)} ${total === 1 ? "error" : "errors"}`)),
+      element("span", "now")));
+}
+
+function points(all, key, chosen) {
+  // Those that clients poll say most, so they are the last to be folded away.
+  const fresh = all.filter((point) => point.age_seconds < 60);
+  const few = new Set([...new Set([...fresh, ...all])].slice(0, FEW_POINTS));
+  const rows = all.filter((point) => chosen.has(key) || few.has(point)).map((point) =>
+    element("tr", { title: point.description }, element("td", point.name),
+      element("td.value", point.text.replaceAll(",", ", ")),
+      element("td.age", { title: "Age of the value" }, span(point.age_seconds))));
+  return [element("table.points", element("tbody", rows)),
+    all.length > FEW_POINTS && toggle(key, chosen, `Show all ${all.length} points`, "Show fewer")];
+}
+
+function deviceState({ state, state_since, sends }, bus, now) {
+  if (bus.problem) return element("span.pill.end", "port down");
+  if (state === "unknown") return element("span.pill.end", sends ? "no reply yet" : "not yet seen");
+  return element(`span.pill.end.${state === "online" ? "good" : "error"}`,
+    { title: `Since ${date(state_since).toLocaleString()}` },
+    `${state} for ${span(now - state_since)}`);
+}
+
+function device(it, bus, now, chosen) {
+  const cacheable = it.cache_hits + it.cache_misses;
+  const where = [`unit ${[it.unit, ...it.other_units].join(", ")}`,
+    `${it.protocol} address ${it.address}`, it.line, it.profile];
+  const errors = Object.entries(it.errors).filter(([, n]) => n > 0);
+  return element(`article.device.${bus.problem ? "offline" : it.state}`,
+    element("div", element("div.heading", element("h3", it.name), deviceState(it, bus, now)),
+      element("p.quiet.small", where.filter(Boolean).join(" · "))),
+    figures([
+      ["Reply time", milliseconds(it.reply_seconds),
+        `The latest. The mean is ${milliseconds(it.mean_reply_seconds)}`],
+      ["Requests", count(it.requests), "From clients"],
+      ["Cache hits", cacheable ? percent(it.cache_hits / cacheable) : "–",
+        "Of the reads of cached ranges"],
+    ]),
+    element("div.chips", errors.map(([kind, n]) =>
+      element("span.chip.warning", { title: ERRORS[kind] ?? "" }, `${kind} ${count(n)}`))),
+    it.points.length > 0 && points(it.points, `points ${it.unit} ${bus.name}`, chosen));
+}
+
+function frame(it) {
+  const thousandths = String(date(it.time).getMilliseconds()).padStart(3, "0");
+  const whole = it.hex.split(" ").length === it.size;
+  const tone = REJECTED.has(it.kind) ? "rejected" : it.outgoing ? "outgoing" : "";
+  return element(`div.frame.${tone}`,
+    element("span.quiet", `${clock(it.time)}.${thousandths}`),
+    element("span.kind", `${it.outgoing ? "→" : "←"} ${it.kind}`),
+    element("span", it.device), element("span.meaning", it.meaning),
+    element("span.bytes", whole ? it.hex : `${it.hex} … ${it.size} bytes`));
+}
+
+// The frames on show for each bus, which stay while it is paused.
+const shownFrames = new Map();
+
+function frames(bus, chosen) {
+  const [pause, more] = [`pause ${bus.name}`, `frames ${bus.name}`];
+  if (!chosen.has(pause)) shownFrames.set(bus.name, bus.frames);
+  const all = shownFrames.get(bus.name);
+  return element("div.frames",
+    element("div.heading", element("h3", "Latest frames"), element("span.end"),
+      toggle(pause, chosen, "Pause", "Resume"),
+      all.length > FEW_FRAMES && toggle(more, chosen, "Show more", "Show fewer")),
+    all.length === 0 && element("p.quiet", "Nothing has crossed this line yet."),
+    (chosen.has(more) ? all : all.slice(-FEW_FRAMES)).map(frame));
+}
+
+function busCard(bus, now, chosen) {
+  const [tone, state] =
+    { up: ["good", "port open"], down: ["error", "port down"], opening: ["", "opening"] }[bus.state];
+  const where = [bus.port, `${bus.protocol} ${bus.line}`, bus.echo === "present" && "echoes"];
+  return element("section.card.bus",
+    element("div.heading", element("h2", bus.name),
+      element("span.quiet", where.filter(Boolean).join(" · ")),
+      element(`span.pill.end.${tone}`, state)),
+    element("div.traffic", figures([
+      ["Load", percent(bus.load), "How much of the last minute the line was taken"],
+      ["Queue", count(bus.queue), "Requests waiting for the line or on it"],
+      ["Frames sent", count(bus.sends), "Retries included"],
+      ["Refused", count(bus.refused), "Requests given up because the line was not free"],
+      ["Noise bytes", count(bus.noise_bytes), "Bytes that were part of no frame"],
+      ["Stray frames", count(bus.unexpected_frames), "Valid frames that answered no request"],
+    ]), plot(bus.history)),
+    element("div.devices", bus.devices.map((each) => device(each, bus, now, chosen)),
+      bus.devices.length === 0 && element("p.quiet", "Devices appear once a client asks for them.")),
+    frames(bus, chosen));
+}
+
+function clientRow(client, now, severalBuses) {
+  const notes = [client.connected ? `connected for ${span(now - client.connected_since)}`
+    : "connections that have closed", severalBuses && client.bus];
+  return [
+    element("td", client.name, element("p.quiet.small", notes.filter(Boolean).join(" · "))),
+    element("td.share", element("svg", { "aria-hidden": true },
+      element("rect", { width: `${client.line_share * 100}%`, height: "100%" })),
+    percent(client.line_share)),
+    element("td.number", client.connected ? count(client.requests) : "–"),
+    element("td.number.wide", client.connected ? count(client.exceptions) : "–"),
+  ];
+}
+
+function clients({ clients: all, listeners, buses, time }) {
+  const connected = listeners.reduce((sum, listener) => sum + listener.clients, 0);
+  const partial = connected > all.filter((client) => client.connected).length;
+  return element("section.card.clients",
+    element("div.heading", element("h2", "Clients"),
+      element("span.quiet", `${count(connected)} connected${partial ? "; the busiest are shown" : ""}`)),
+    element("div", all.length === 0 ? element("p.quiet", "No client is connected.") : table(
+      [["Client"], ["Share of the line"], ["Requests", "number"], ["Exceptions", "number.wide"]],
+      all.map((client) => clientRow(client, time, buses.length > 1)))));
+}
+
+function listenerRow(listener) {
+  const dropped = Object.entries({ forbidden: listener.forbidden, ...listener.dropped })
+    .filter(([, n]) => n > 0)
+    .map(([reason, n]) => element("span.chip.warning", `${reason.replace("_", " ")} ${count(n)}`));
+  return [
+    element("td", listener.address, element("p.quiet.small", listener.protocol),
+      element("div.chips", dropped)),
+    element("td.number", count(listener.clients)),
+    element("td.number", count(listener.requests)),
+  ];
+}
+
+export function view(status, chosen) {
+  return element("main",
+    element("div.hints", status.hints.map(hint)),
+    status.buses.map((bus) => busCard(bus, status.time, chosen)),
+    element("div.pair", clients(status),
+      element("section.card", element("h2", "Listeners"), element("div",
+        table([["Address"], ["Clients", "number"], ["Requests", "number"]],
+          status.listeners.map(listenerRow))))));
+}

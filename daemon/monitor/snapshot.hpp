@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "monitor/status.hpp"
+#include "tcp/listener.hpp"
+
+namespace gate485::monitor {
+
+struct WatchedBus {
+  const Channel* channel;
+  const std::string* problem;  // as its driver last reported it
+  std::shared_ptr<Recorder> recorder;
+};
+
+// The parts of the running gateway that the monitor reads.
+struct Sources {
+  const Bridge& bridge;
+  const std::vector<std::shared_ptr<Listener>>& listeners;
+  Time started;
+  std::vector<WatchedBus> buses;
+  bool reload_failed = false;
+  Unrouted unrouted;
+};
+
+LineShares::IsConnected connected_clients(const Sources& sources);
+Status take_snapshot(const Sources& sources, const Calendar& calendar);
+
+}  // namespace gate485::monitor

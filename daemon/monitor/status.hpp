@@ -1,0 +1,108 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "monitor/recorder.hpp"
+#include "tcp/roster.hpp"
+
+// The gateway at one moment, as plain data that outlives a reload.
+namespace gate485::monitor {
+
+struct Hint {
+  std::string_view kind;  // one of a few fixed words
+  bool error = false;     // values are missing because of it
+  std::string bus;        // empty for the gateway as a whole
+  std::string text;
+};
+
+struct DeviceStatus {
+  const Device* device = nullptr;  // into its bus's settings
+  DeviceStats line;
+  ReadStats reads;
+  DeviceTally recent;
+  std::shared_ptr<const PointStore> points;  // may be null
+};
+
+struct LineUser {
+  std::string name;  // of a client, or of a host if `closed`
+  bool closed = false;
+  double share = 0;  // of the last minute
+};
+
+struct BusStatus {
+  std::shared_ptr<const BusSettings> settings;
+  std::string problem;  // empty while the port is open
+  ChannelStats line;    // without its devices
+  BusTally recent;
+  double load = 0;
+  std::vector<PlotStep> plot;
+  std::vector<DeviceStatus> devices;
+  std::vector<LineUser> users;  // largest first
+  std::shared_ptr<const FrameLog> frames;
+
+  std::uint64_t refused() const { return line.queue_full + line.queue_timeouts + line.jammed; }
+};
+
+struct ListenerStatus {
+  Endpoint address;
+  ListenerProtocol protocol{};
+  std::size_t clients = 0;
+  ListenerStats stats;
+  ClientStats totals;
+};
+
+struct ClientStatus {
+  LineUser use;     // of the line that it takes most of
+  std::string bus;  // that line's
+  Endpoint listener;
+  Time connected;
+  ClientStats stats;
+  std::size_t in_progress = 0;
+};
+
+// A request for a unit id that leads nowhere.
+struct Unrouted {
+  std::string client;
+  UnitId unit{};
+  Time time = long_ago;
+};
+
+// Turns the steady clock's times into the calendar's.
+struct Calendar {
+  Time now;
+  Duration since_epoch{};
+
+  Duration operator()(Time time) const { return since_epoch + (time - now); }
+};
+
+struct Status {
+  static constexpr std::ptrdiff_t most_clients = 50;
+
+  std::string_view version;
+  Calendar calendar;
+  Time started;
+  bool reload_failed = false;
+  Unrouted unrouted;  // the latest
+  std::vector<BusStatus> buses;
+  std::vector<ListenerStatus> listeners;
+  std::vector<ClientStatus> clients;  // those with the largest shares
+  std::vector<Hint> hints;
+};
+
+struct NamedCount {
+  const char* name;
+  std::uint64_t count;
+};
+std::array<NamedCount, 6> errors_by_kind(const DeviceStats& stats);
+std::array<NamedCount, 5> drops_by_reason(const ListenerStats& stats);
+
+std::string_view name_of(PortState state);
+std::string_view name_of(DeviceState state);
+
+// Empty while the port is open.
+std::string port_problem(PortState state, const std::string& reported);
+
+}  // namespace gate485::monitor
