@@ -7,6 +7,7 @@ add_subdirectory(tcp)
 add_subdirectory(monitor)
 add_subdirectory(app)
 add_subdirectory(sim)
+add_subdirectory(scan)
 add_subdirectory(cli)
 
 add_executable(gate485 main.cpp)

@@ -7,8 +7,8 @@ int main(int argc, char** argv) {
   // A peer or a log reader that went away is an error to handle, not a reason to die.
   std::signal(SIGPIPE, SIG_IGN);
   const std::vector<Command> commands{
-      run_command(),  check_command(), demo_command(),
-      read_command(), write_command(), status_command(),
+      run_command(),   check_command(),  demo_command(), read_command(),
+      write_command(), status_command(), scan_command(),
   };
   return static_cast<int>(run_command_line(commands, argc, argv));
 }

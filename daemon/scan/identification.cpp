@@ -1,0 +1,106 @@
+#include "scan/identification.hpp"
+
+#include <algorithm>
+
+#include "protocol/henix_map.hpp"
+
+namespace gate485::scan {
+namespace {
+
+// Function 2B/0E.
+enum Access : std::uint8_t { basic_objects = 1, one_object = 4 };
+enum Object : std::uint8_t { vendor_name = 0, product_code = 1 };
+constexpr std::size_t first_object = 7;
+constexpr std::size_t longest_name = 48;
+
+// A BCx2 that is set to the JC map reads one register at a time, and has none of these.
+constexpr RegisterRange bcx2_readings{Table::holding, 0x0100, 2};
+
+Pdu names_request(Access access, Object object) {
+  return Pdu(Bytes{static_cast<std::uint8_t>(Function::encapsulated), 0x0E, access, object});
+}
+
+std::string plain_text(ByteView bytes) {
+  std::string text;
+  for (const auto byte : bytes.first(std::min(bytes.size(), longest_name))) {
+    const bool printable = byte >= ' ' && byte <= '~';
+    text += printable ? static_cast<char>(byte) : byte == 0 ? ' ' : '?';
+  }
+  text.erase(text.find_last_not_of(' ') + 1);
+  return text;
+}
+
+bool is_meter_slot(const Pdu& reply) {
+  // A meter in error says so in place of a value.
+  if (const auto code = reply.exception()) return code == ExceptionCode::acknowledge;
+  return henix::slot_characters(values_read(henix::slot_range(0), reply)).has_value();
+}
+
+}  // namespace
+
+Identification::Identification(const Place& place, bool probe_refused)
+    : place_(place), probe_refused_(probe_refused) {
+  const auto protocol = place.setting.protocol;
+  step_ = protocol == Protocol::rtu || protocol == Protocol::ascii ? Step::all_names : Step::done;
+}
+
+std::optional<Pdu> Identification::question() const {
+  switch (step_) {
+    case Step::all_names: return names_request(basic_objects, vendor_name);
+    case Step::vendor: return names_request(one_object, vendor_name);
+    case Step::product: return names_request(one_object, product_code);
+    case Step::block_map: return read_request(bcx2_readings);
+    case Step::meter_slot: return read_request(henix::slot_range(0));
+    case Step::done: break;
+  }
+  return std::nullopt;
+}
+
+void Identification::answer(const std::optional<Pdu>& reply) {
+  const bool has_data = reply && !reply->exception();
+  if (step_ == Step::meter_slot) {
+    identity_.like_henix_meter = reply && is_meter_slot(*reply);
+  } else if (step_ == Step::block_map) {
+    if (has_data) identity_.profile = "shinko-bcx2";
+  } else if (has_data) {
+    take_names(*reply);
+  } else if (!reply || reply->exception() == ExceptionCode::illegal_function) {
+    gives_names_ = false;
+  }
+  while (step_ != Step::done) {
+    step_ = static_cast<Step>(static_cast<int>(step_) + 1);
+    if (is_worth_asking()) break;
+  }
+}
+
+bool Identification::is_worth_asking() const {
+  switch (step_) {
+    case Step::vendor: return gives_names_ && identity_.vendor.empty();
+    case Step::product: return gives_names_ && identity_.product.empty();
+    case Step::block_map: return is_bcx2();
+    case Step::meter_slot:
+      return probe_refused_ && place_.setting.protocol == Protocol::rtu && identity_.vendor.empty();
+    default: return false;
+  }
+}
+
+// Outside the controller's own addresses and rates its profile would be refused.
+bool Identification::is_bcx2() const {
+  const auto model = identity_.product.substr(0, 4);
+  const auto baud = place_.setting.line.baud;
+  return identity_.vendor.starts_with("SHINKO TECHNOS") &&
+         (model == "BCD2" || model == "BCR2" || model == "BCS2") && number(place_.address) <= 95 &&
+         baud >= 9600 && baud <= 38400;
+}
+
+void Identification::take_names(const Pdu& reply) {
+  auto rest = reply.bytes().subspan(std::min(first_object, reply.size()));
+  while (rest.size() >= 2 && rest.size() - 2 >= rest[1]) {
+    const auto value = rest.subspan(2, rest[1]);
+    if (rest[0] == vendor_name) identity_.vendor = plain_text(value);
+    if (rest[0] == product_code) identity_.product = plain_text(value);
+    rest = rest.subspan(2 + value.size());
+  }
+}
+
+}  // namespace gate485::scan

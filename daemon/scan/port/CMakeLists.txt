@@ -1,0 +1,1 @@
+gate485_layer(scan_port PUBLIC gate485_scan PRIVATE gate485_port gate485_asio)
