@@ -67,7 +67,7 @@ std::string heading(const Finding& finding, unsigned unit) {
   const unsigned address = number(finding.place.address);
   const auto text = fmt::format("      # {}\n", to_string(finding));
   if (unit == 0) return text + "      # Left out: no unit id is free.\n";
-  const auto first = text + entry("      - ", "unit", std::to_string(unit));
+  auto first = text + entry("      - ", "unit", std::to_string(unit));
   if (unit == address) return first;
   return first + entry("        ", "address", std::to_string(address),
                        address == 0 ? "many clients take unit 0 for a broadcast"
