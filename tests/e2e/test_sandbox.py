@@ -7,7 +7,18 @@ import socket
 import subprocess
 
 import pytest
-from harness import BINARY, DEADLINE, ROOT, Client, adu, free_port, read_pdu, wait_for, write_pdu
+from harness import (
+    BINARY,
+    DEADLINE,
+    ROOT,
+    Client,
+    adu,
+    free_port,
+    gate485,
+    read_pdu,
+    wait_for,
+    write_pdu,
+)
 from line import Slaves, rtu, values_pdu
 from pki import TlsClient, client_context, plant_authority
 
@@ -91,6 +102,7 @@ def test_the_filter_allows_every_call_that_the_gateway_makes(gateway, line, tmp_
     assert far_end.recv(8, socket.MSG_WAITALL) == rtu(2, read_pdu(1))
     far_end.sendall(rtu(2, values_pdu(22)))
     assert client.receive() == values_pdu(22)
+    assert gate485("status", "--config", running.config).returncode == 0
     assert running.reload()
     slaves.stop()
     line.unplug()
