@@ -25,12 +25,17 @@ std::string subject(const WriteEvent& write) {
 
 }  // namespace
 
+// A line's speed bounds the writes sent on it, so none is left out. On a sif bus nothing does.
+bool AuditLog::bounded(const WriteEvent& write) {
+  const bool sif = write.device != nullptr && write.device->protocol == Protocol::sif;
+  return !sif || sif_writes_.allow(Clock::now());
+}
+
 void AuditLog::on_write(const WriteEvent& write) {
   if (!log::enabled(write.forbidden ? log::Level::warn : log::Level::info)) return;
   if (write.forbidden) {
     log::warn("{}: refused, access is read-only", subject(write));
-  } else if (write.sent) {
-    // The line's speed bounds these, so none is left out.
+  } else if (write.sent && bounded(write)) {
     log::always(log::Level::info, fmt::format("{}: {}", subject(write), outcome(write)));
   } else {
     log::info("{}: {}", subject(write), outcome(write));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/rate_limit.hpp"
 #include "bridge/observer.hpp"
 
 namespace gate485 {
@@ -9,6 +10,11 @@ class AuditLog final : public BridgeObserver {
  public:
   void on_write(const WriteEvent& write) override;
   void on_no_route(const std::string& client, UnitId unit) override;
+
+ private:
+  bool bounded(const WriteEvent& write);
+
+  RateLimit sif_writes_{500, 5ms};  // what a fast line would carry
 };
 
 }  // namespace gate485

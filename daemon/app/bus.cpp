@@ -2,11 +2,13 @@
 
 #include "base/log.hpp"
 #include "serial/arbiter.hpp"
+#include "serial/sif/plc.hpp"
 
 namespace gate485 {
 namespace {
 
 std::unique_ptr<Channel> make_channel(const BusSettings& bus, LineObserver& observer) {
+  if (bus.protocol == Protocol::sif) return std::make_unique<sif::Plc>(bus, observer);
   return std::make_unique<Arbiter>(bus, observer);
 }
 

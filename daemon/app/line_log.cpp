@@ -20,12 +20,19 @@ void LineLog::on_frame(const FrameEvent& frame) {
 }
 
 void LineLog::on_device_state(const Device& device, DeviceState from, DeviceState to) {
-  if (to == DeviceState::offline) {
+  const bool sif = device.protocol == Protocol::sif;
+  if (to == DeviceState::offline && sif) {
+    log::warn(
+        "{}: {} has written nothing to station {} for {}, at {}; check the first module's power, "
+        "wiring and SIF switch",
+        bus_, device.name, number(device.address), to_string(device.stale_after),
+        to_string(device.line));
+  } else if (to == DeviceState::offline) {
     log::warn("{}: {} does not answer at {} address {}, {}; check its power, wiring and settings",
               bus_, device.name, to_string(device.protocol), number(device.address),
               to_string(device.line));
   } else if (from == DeviceState::offline) {
-    log::info("{}: {} answers again", bus_, device.name);
+    log::info("{}: {} {} again", bus_, device.name, sif ? "writes" : "answers");
   }
 }
 
@@ -40,6 +47,29 @@ void LineLog::on_echo_found() {
 
 void LineLog::on_jammed() {
   log::error("{}: the line never falls silent; look for a faulty device or a second master", bus_);
+}
+
+void LineLog::on_module_state(const Device& device, unsigned block, ModuleState to) {
+  const auto module = fmt::format("{}: {}: the module at D{}", bus_, device.name, block);
+  switch (to) {
+    case ModuleState::starting:
+      log::info("{} is asked to publish its settings again; any not yet taken are dropped", module);
+      break;
+    case ModuleState::ready: log::info("{} has published its settings", module); break;
+    case ModuleState::link_down:
+      log::warn("{} has lost its link to the first module; check its power and seating", module);
+      break;
+    case ModuleState::silent:
+      log::warn("{} has written nothing for {}", module, to_string(device.stale_after));
+      break;
+  }
+}
+
+void LineLog::on_stray_read(const Device& device, unsigned first) {
+  log::warn(
+      "{}: {}: refused a read of D{}, which holds no value; if a module starts there, add it to "
+      "`blocks`",
+      bus_, device.name, first);
 }
 
 }  // namespace gate485

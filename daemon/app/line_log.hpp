@@ -17,6 +17,8 @@ class LineLog final : public LineObserver {
   void on_request_ignored(const Device& device, const Pdu& request) override;
   void on_echo_found() override;
   void on_jammed() override;
+  void on_module_state(const Device& device, unsigned block, ModuleState to) override;
+  void on_stray_read(const Device& device, unsigned first) override;
 
  private:
   std::string bus_;

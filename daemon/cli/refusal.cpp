@@ -25,6 +25,24 @@ std::string henix_cause(ExceptionCode code, const Destination& destination, Inte
   }
 }
 
+std::string sif_cause(ExceptionCode code, Intent intent) {
+  switch (code) {
+    case ExceptionCode::illegal_function:
+      return intent == Intent::read ? "D registers are holding registers" : "";
+    case ExceptionCode::illegal_address:
+      return intent == Intent::read
+                 ? "the register is in none of the device's blocks; D numbers are decimal"
+                 : "the register is one that the module writes, or in none of the device's blocks";
+    case ExceptionCode::illegal_value: return "an item is 0 to 112, and a request 0 to 3";
+    case ExceptionCode::busy: return "the module is transferring its settings; try again";
+    case ExceptionCode::no_reply:
+      return intent == Intent::read
+                 ? "the module is silent, its link is down, or it has not written that register"
+                 : "the module is silent or its link is down; nothing was written";
+    default: return "";
+  }
+}
+
 std::string no_reply_cause(const Destination& destination) {
   const auto& device = destination.device;
   if (!device) return "check its power, wiring, address, protocol, baud rate and format";
@@ -63,6 +81,7 @@ std::string explain_refusal(ExceptionCode code, const Destination& destination, 
   const auto& device = destination.device;
   const bool meter = device && device->map == RegisterMap::henix;
   auto why = meter ? henix_cause(code, destination, intent) : "";
+  if (device && device->protocol == Protocol::sif) why = sif_cause(code, intent);
   if (why.empty()) why = cause(code, destination, intent);
   return fmt::format("{}; {}", to_string(code), why.empty() ? "see the device's manual" : why);
 }

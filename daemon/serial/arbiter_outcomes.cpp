@@ -7,9 +7,6 @@
 namespace gate485 {
 namespace {
 
-// A client that has stopped sending may have given up, and its user may have moved on.
-constexpr Duration half_closed_write_limit = 1s;
-
 const Result no_reply{.failure = ExceptionCode::no_reply};
 
 }  // namespace
@@ -101,12 +98,7 @@ std::optional<ExceptionCode> Arbiter::reason_to_drop(const Job& job, Time now) {
   // 06 tells a client that nothing was sent, so that it may safely try again.
   const bool begun = job.was_sent() || job.urgency == Urgency::rest_of_write;
   const auto too_late = begun ? ExceptionCode::no_reply : ExceptionCode::busy;
-  const auto presence = job.owner->presence();
-  if (presence == JobOwner::Presence::gone) return too_late;
-  if (presence == JobOwner::Presence::half_closed && job.is_write() &&
-      now - job.queued > half_closed_write_limit) {
-    return too_late;
-  }
+  if (job.abandoned(now)) return too_late;
 
   const auto verdict = job.was_sent() ? Throttle::Verdict::send : throttle_.verdict(job, now);
   const bool expired = now >= job.queued + queue_timeout_;

@@ -59,6 +59,12 @@ struct Job {
 
   bool is_write() const { return urgency <= Urgency::write; }
   bool was_sent() const { return transaction != TransactionId::none; }
+  // A client that has stopped sending may have given up, and its user may have moved on.
+  bool abandoned(Time now) const {
+    const auto presence = owner->presence();
+    return presence == JobOwner::Presence::gone ||
+           (presence == JobOwner::Presence::half_closed && is_write() && now - queued > 1s);
+  }
 };
 
 }  // namespace gate485

@@ -33,6 +33,10 @@ class LineObserver {
   virtual void on_request_ignored(const Device& /*device*/, const Pdu& /*request*/) {}
   virtual void on_echo_found() {}
   virtual void on_jammed() {}
+  // On a sif bus. `block` and `first` are D registers' numbers.
+  virtual void on_module_state(const Device& /*device*/, unsigned /*block*/, ModuleState /*to*/) {}
+  // The master asked for registers that nobody has written and no listed block accounts for.
+  virtual void on_stray_read(const Device& /*device*/, unsigned /*first*/) {}
 };
 
 constexpr std::string_view to_string(FrameKind kind) {

@@ -11,7 +11,11 @@ namespace gate485 {
 enum class DeviceState { unknown, online, offline };
 enum class PortState { opening, up, down };
 enum class EchoState { unknown, present, absent };
+// Of one block on a sif bus.
+enum class ModuleState { starting, ready, link_down, silent };
 
+// On a sif bus the device asks: `replies` and `damaged` count its requests, `sends` the gateway's
+// answers, and `exceptions` the valid reads that were refused.
 struct DeviceStats {
   DeviceState state = DeviceState::unknown;
   Time state_since;
@@ -28,6 +32,7 @@ struct DeviceStats {
   Duration last_reply_time{};
   Duration reply_time_sum{};
   std::uint64_t reply_time_count = 0;
+  std::map<unsigned, ModuleState> modules;  // on a sif bus, by the block's start number
 };
 
 struct ChannelStats {

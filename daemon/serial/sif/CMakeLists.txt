@@ -1,0 +1,1 @@
+gate485_layer(sif PUBLIC gate485_serial)
