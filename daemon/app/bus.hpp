@@ -34,6 +34,12 @@ class Bus final : private LineObserver {
   }
   void on_echo_found() override { log_.on_echo_found(); }
   void on_jammed() override { log_.on_jammed(); }
+  void on_module_state(const Device& device, unsigned block, ModuleState to) override {
+    log_.on_module_state(device, block, to);
+  }
+  void on_stray_read(const Device& device, unsigned first) override {
+    log_.on_stray_read(device, first);
+  }
 
   std::shared_ptr<const BusSettings> settings_;
   LineLog log_;
