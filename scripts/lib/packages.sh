@@ -10,7 +10,6 @@ test_packages=(
   libgtest-dev librapidcheck-dev libmodbus-dev mbpoll socat openssl python3 python3-pymodbus
   python3-pytest python3-pytest-xdist python3-serial python3-serial-asyncio
   strace systemd procps groff-base
-  strace systemd
   chromium chromium-driver python3-selenium prometheus tshark
 )
 debian_packages=(build-essential debhelper)
