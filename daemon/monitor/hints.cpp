@@ -15,6 +15,14 @@ constexpr Duration recently = 2min;
 
 enum class Trouble { none, garbage, silent, late, damaged, ignored, exceptions };
 
+// A slow device is often deaf to the retry, and its one reply then passes for the answer to that.
+bool is_slow(const DeviceTally& recent) {
+  if (recent.late > 0 && recent.late * 4 >= recent.timeouts) return true;
+  const auto after_a_timeout =
+      std::min(recent.replies - recent.prompt, recent.timeouts - recent.garbled);
+  return after_a_timeout >= a_few && after_a_timeout * 2 >= recent.replies;
+}
+
 Trouble trouble_of(const DeviceStatus& device, const BusStatus& bus) {
   const auto& recent = device.recent;
   const auto state = device.line.state;
@@ -23,7 +31,7 @@ Trouble trouble_of(const DeviceStatus& device, const BusStatus& bus) {
     if (bus.recent.strays + recent.damaged >= a_few) return Trouble::garbage;
     return state == DeviceState::offline ? Trouble::silent : Trouble::none;
   }
-  if (recent.late > 0 && recent.late * 4 >= recent.timeouts) return Trouble::late;
+  if (is_slow(recent)) return Trouble::late;
   if (recent.timeouts > 0 && state != DeviceState::online) {
     return recent.garbled * 2 >= recent.timeouts ? Trouble::garbage : Trouble::silent;
   }
@@ -77,13 +85,15 @@ Hint device_hint(Trouble trouble, const Devices& devices, bool others_answer) {
       return hint("silent", true, "Nothing is heard", silence_advice(first, others_answer));
     case Trouble::late:
       return hint("late", false, "Replies come late",
-                  fmt::format("Raise `timeout` (now {}).", to_string(first.timeout)));
+                  fmt::format("Raise `timeout` (now {}). If that does not help, raise `gap`.",
+                              to_string(first.timeout)));
     case Trouble::damaged:
       return hint("damaged", false, "Some frames arrive damaged",
                   "Check termination, bias, shield and ground, or lower the baud rate.");
     case Trouble::ignored:
       return hint("ignored", false, "Some requests get no reply",
-                  "A client may ask for registers that are not there, or `gap` may be too short.");
+                  "A client may ask for registers that are not there, or `timeout` or `gap` "
+                  "may be too short.");
     default:
       return hint("exceptions", false, "Exceptions come back",
                   "Check the client's functions and register addresses, which count from 0.");

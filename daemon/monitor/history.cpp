@@ -14,8 +14,9 @@ std::uint32_t low(std::uint64_t count) {
 }
 
 DeviceTally tally(const DeviceStats& stats) {
-  return {low(stats.replies), low(stats.exceptions), low(stats.timeouts),
-          low(stats.garbled), low(stats.damaged),    low(stats.late_replies)};
+  return {low(stats.replies),         low(stats.exceptions), low(stats.timeouts),
+          low(stats.garbled),         low(stats.damaged),    low(stats.late_replies),
+          low(stats.reply_time_count)};
 }
 
 BusTally tally(const ChannelStats& stats) {
@@ -26,7 +27,8 @@ BusTally tally(const ChannelStats& stats) {
 
 DeviceTally operator-(const DeviceTally& a, const DeviceTally& b) {
   return {a.replies - b.replies, a.exceptions - b.exceptions, a.timeouts - b.timeouts,
-          a.garbled - b.garbled, a.damaged - b.damaged,       a.late - b.late};
+          a.garbled - b.garbled, a.damaged - b.damaged,       a.late - b.late,
+          a.prompt - b.prompt};
 }
 
 bool is_stray(const FrameEvent& frame) {
@@ -48,6 +50,7 @@ DeviceTally& DeviceTally::operator+=(const DeviceTally& more) {
   garbled += more.garbled;
   damaged += more.damaged;
   late += more.late;
+  prompt += more.prompt;
   return *this;
 }
 
@@ -115,7 +118,7 @@ void History::count_device(Watched& device, const DeviceStats& stats, Time now) 
 void History::on_online(const DeviceKey& key, const ChannelStats& stats) {
   count_device(key, stats);
   for (auto& sum : devices_[key].recent.all()) {
-    sum = {.replies = sum.replies, .exceptions = sum.exceptions, .late = sum.late};
+    sum.timeouts = sum.garbled = sum.damaged = 0;
   }
 }
 

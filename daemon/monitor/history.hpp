@@ -17,6 +17,7 @@ struct DeviceTally {
   std::uint32_t garbled = 0;
   std::uint32_t damaged = 0;
   std::uint32_t late = 0;
+  std::uint32_t prompt = 0;  // replies to a first send, within its timeout
 
   DeviceTally& operator+=(const DeviceTally& more);
 };

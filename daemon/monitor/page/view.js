@@ -61,7 +61,7 @@ function toggle(key, chosen, off, on) {
 }
 
 function hint({ kind, severity, bus, text }) {
-  const parts = text.split(/`([a-z0-9_: ]+)`/).map((s, i) => (i % 2 ? element("code", s) : s));
+  const parts = text.split(/`([\w:=/. -]+)`/).map((s, i) => (i % 2 ? element("code", s) : s));
   return element(`p.hint.${severity}`, { "data-kind": kind },
     element("strong", bus ?? "Gateway"), element("span", parts));
 }
@@ -151,7 +151,7 @@ function frames(bus, chosen) {
   const [pause, more] = [`pause ${bus.name}`, `frames ${bus.name}`];
   if (!chosen.has(pause)) shownFrames.set(bus.name, bus.frames);
   const all = shownFrames.get(bus.name);
-  return element("div.frames",
+  return element(`div.frames.${chosen.has(pause) ? "paused" : "live"}`,
     element("div.heading", element("h3", "Latest frames"), element("span.end"),
       toggle(pause, chosen, "Pause", "Resume"),
       all.length > FEW_FRAMES && toggle(more, chosen, "Show more", "Show fewer")),
