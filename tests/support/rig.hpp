@@ -61,7 +61,10 @@ class Rig {
     Pdu pdu() const { return Pdu(ByteView(frame).subspan(1, frame.size() - rtu::overhead)); }
   };
 
-  explicit Rig(const BusSettings& bus) : arbiter(bus, line_observer_) {
+  explicit Rig(const BusSettings& bus, LineObserver* of_line = nullptr,
+               BridgeObserver* of_bridge = nullptr)
+      : arbiter(bus, of_line != nullptr ? *of_line : line_observer_),
+        bridge(of_bridge != nullptr ? *of_bridge : bridge_observer_) {
     bridge.configure({{std::make_shared<const BusSettings>(bus), &arbiter}});
     arbiter.port_changed(PortState::up, now);
     now += 1s;
@@ -160,7 +163,7 @@ class Rig {
  public:
   Time now{1000s};
   Arbiter arbiter;
-  Bridge bridge{bridge_observer_};
+  Bridge bridge;
   std::vector<Sent> sent;
   std::function<void(const Sent&)> on_send = [this](const Sent& request) { answer(request); };
   std::set<unsigned> dead;

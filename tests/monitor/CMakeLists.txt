@@ -1,0 +1,1 @@
+gate485_tests(monitor gate485_monitor)
