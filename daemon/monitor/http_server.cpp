@@ -42,9 +42,9 @@ constexpr std::string_view fixed_headers =
     "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; "
     "frame-ancestors 'none'\r\n";
 
-class Exchange;
-
 }  // namespace
+
+class Exchange;
 
 class HttpServer::Core : public std::enable_shared_from_this<Core> {
  public:
@@ -73,8 +73,6 @@ class HttpServer::Core : public std::enable_shared_from_this<Core> {
   asio::steady_timer rest_;
   bool resting_ = false;
 };
-
-namespace {
 
 // One connection: a request, its response, and a close that loses none of it.
 class Exchange : public std::enable_shared_from_this<Exchange> {
@@ -206,8 +204,6 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   Body body_;
   std::string out_;
 };
-
-}  // namespace
 
 void HttpServer::Core::open(const Endpoint& address) {
   auto socket = bind_socket(address, SOCK_STREAM, false);

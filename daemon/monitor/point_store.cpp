@@ -32,7 +32,8 @@ PointStore::PointStore(const Device& device, const PointStore* before) {
     }
   }
   std::ranges::sort(pieces_, {}, &Piece::range);
-  pieces_.erase(std::ranges::unique(pieces_, {}, &Piece::range).begin(), pieces_.end());
+  const auto same = [](const Piece& a, const Piece& b) { return a.range == b.range; };
+  pieces_.erase(std::unique(pieces_.begin(), pieces_.end(), same), pieces_.end());
   pieces_.shrink_to_fit();
 }
 
