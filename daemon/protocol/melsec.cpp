@@ -1,5 +1,7 @@
 #include "protocol/melsec.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "protocol/text_frame.hpp"
@@ -99,6 +101,37 @@ Bytes heading(std::uint8_t start, SlaveAddress station) {
   return frame;
 }
 
+std::string_view reason(Refusal refusal) {
+  switch (refusal) {
+    case Refusal::sum: return "wrong sum";
+    case Refusal::protocol: return "wrong length";
+    case Refusal::content: return "no such command or register, or no value in it";
+    case Refusal::character: return "bad character";
+    case Refusal::pc_number: return "wrong PC number";
+  }
+  return "unknown code";
+}
+
+std::string describe(const Request& request) {
+  if (request.refusal) return std::string(reason(*request.refusal));
+  const auto& range = request.range;
+  return fmt::format("{} D{}{} at station {}", request.words.empty() ? "read" : "write",
+                     range.first, range.count > 1 ? fmt::format("-D{}", range.end() - 1) : "",
+                     number(request.station));
+}
+
+std::string describe_data(ByteView digits) {
+  constexpr std::size_t most_shown = 16;
+  std::string text;
+  for (std::size_t i = 0; (i + 1) * word_size <= digits.size(); ++i) {
+    const auto word = parse_hex(digits.subspan(i * word_size, word_size));
+    if (!word) break;
+    if (i == most_shown) return text + " ...";
+    text += fmt::format("{}{}", i > 0 ? " " : "", *word);
+  }
+  return text;
+}
+
 }  // namespace
 
 Piece next_piece(ByteView heard) {
@@ -130,6 +163,19 @@ std::optional<Request> parse_request(ByteView frame) {
   const bool intact = parse_hex(text.last(sum_size)) == byte_sum(body);
   request.refusal = intact ? read_body(body, request) : Refusal::sum;
   return request;
+}
+
+std::string describe(ByteView frame) {
+  if (frame[0] == enq) {
+    const auto request = parse_request(frame);
+    return request ? describe(*request) : "";
+  }
+  if (frame.size() < 1 + pc_field.end() + line_end.size()) return "";
+  const auto rest = frame.subspan(1 + pc_field.end());
+  if (frame[0] == stx) return describe_data(rest);
+  if (frame[0] == ack) return "done";
+  const auto code = frame[0] == nak ? parse_hex(rest.first(2)) : std::nullopt;
+  return code ? fmt::format("NAK {:02X} ({})", *code, reason(static_cast<Refusal>(*code))) : "";
 }
 
 Bytes data_frame(SlaveAddress station, ValueView words) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "base/time.hpp"
 #include "protocol/pdu.hpp"
@@ -40,6 +41,9 @@ Piece next_piece(ByteView heard);
 // These take a whole piece, and give nothing if its station number cannot be read.
 std::optional<SlaveAddress> station_of(ByteView frame);
 std::optional<Request> parse_request(ByteView frame);
+
+// For people: "read D1000-D1009", "done". Takes a whole piece; empty where the bytes say it all.
+std::string describe(ByteView frame);
 
 Bytes data_frame(SlaveAddress station, ValueView words);
 Bytes done_frame(SlaveAddress station);

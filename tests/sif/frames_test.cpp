@@ -20,6 +20,22 @@ TEST(SifFrames, TheExamplesMatchByteForByte) {
   EXPECT_EQ(text(qw(0, {0x1234, 0xACD7})), rows[1].request) << "the simulated master";
 }
 
+TEST(SifFrames, AreDescribedForPeople) {
+  for (const auto& [frame, meaning] : std::vector<std::pair<std::string, std::string>>{
+           {qr(1000, 10), "read D1000-D1009 at station 0"},
+           {qw(1006, {0}), "write D1006 at station 0"},
+           {"\00500FFQR0D0010000A00\r\n", "wrong sum"},
+           {data_reply({1, 65535}), "1 65535"},
+           {data_reply(Words(17, 7)), shown(Words(16, 7)) + " ..."},
+           {done, "done"},
+           {refused("10"), "NAK 10 (wrong PC number)"},
+           {"\02500FF\r\n", ""},
+           {"\004\r\n", ""},
+       }) {
+    EXPECT_EQ(melsec::describe(text(frame)), meaning);
+  }
+}
+
 TEST(SifFrames, ARequestIsFoundHoweverItIsCut) {
   const auto frame = qr(1000, 10);
   PlcRig rig;

@@ -114,6 +114,18 @@ TEST(SifHandshake, AModuleThatReappearsPublishesAgainAndTakesNoOldRequest) {
   }
 }
 
+TEST(SifHandshake, NothingFromBeforeAModulesAbsenceIsServedAfterIt) {
+  for (const Words& status : {Words{1, 9, 2}, Words{0, 9, 0}, Words{1, 0, 0}}) {
+    PlcRig rig;
+    rig.master.cycle(3);
+    rig.exchange(qw(1100, status));
+    rig.exchange(qw(1100, {1, 10, 0}));
+    EXPECT_EQ(rig.read(1100), "1");
+    EXPECT_EQ(rig.read(1111), "!0B");
+    EXPECT_EQ(rig.read(1113), "!0B");
+  }
+}
+
 TEST(SifHandshake, AHeartbeatThatWrapsIsNoRestart) {
   PlcRig rig;
   rig.qtc1.heartbeat = 65533;

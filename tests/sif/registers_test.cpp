@@ -172,6 +172,19 @@ TEST(SifRegisters, AWriteFromAClientThatHasGoneIsDropped) {
   EXPECT_EQ(rig.read(1038), "601");
 }
 
+TEST(SifRegisters, AWriteThatIsLateGets06) {
+  PlcRig rig;
+  rig.master.cycle();
+  std::optional<Pdu> reply;
+  Client client(rig.bridge(), "slow");
+  client.submit(
+      {}, UnitId{9}, write_one_request(Table::holding, 1038, 1),
+      [&](std::optional<Pdu> got, Time) { reply = std::move(got); }, rig.now - 5s);
+  rig.settle();
+  EXPECT_EQ(reply, pdu("86 06"));
+  EXPECT_EQ(rig.read(1038), "601");
+}
+
 TEST(SifRegisters, AReloadKeepsTheBlocksThatStayTheSame) {
   PlcRig rig;
   rig.master.cycle(2);
