@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "protocol/melsec.hpp"
 #include "protocol/pdu_rules.hpp"
 
 namespace gate485::monitor {
@@ -21,6 +22,9 @@ std::optional<Pdu> copy_of(const Pdu* pdu) {
 }  // namespace
 
 std::string DecodedFrame::meaning() const {
+  if (frame.protocol == Protocol::sif && frame.kind != FrameKind::noise) {
+    return melsec::describe(frame.bytes);
+  }
   if (!request) return "";
   if (frame.kind == FrameKind::request) return describe_request(*request);
   if (!reply) return "the request arrived damaged";

@@ -100,6 +100,39 @@ Hint device_hint(Trouble trouble, const Devices& devices, bool others_answer) {
   }
 }
 
+// What a SIF master's troubles mean differs from a slave's.
+std::optional<Hint> master_hint(Trouble trouble, const Devices& devices) {
+  const auto& first = *devices.front();
+  if (first.protocol != Protocol::sif) return std::nullopt;
+  if (trouble == Trouble::garbage) {
+    return Hint{"garbage", true, "",
+                fmt::format("No valid request comes from {}. Check baud rate and parity (now {}), "
+                            "the A/B wiring, and the station number (`address` is {}).",
+                            names(devices), to_string(first.line), number(first.address))};
+  }
+  if (trouble != Trouble::exceptions) return std::nullopt;
+  return Hint{"exceptions", false, "",
+              fmt::format("Reads of empty registers come from {}. Check that `blocks` has every "
+                          "module's start number; the log names the registers.",
+                          names(devices))};
+}
+
+std::optional<Hint> module_hint(const BusStatus& bus) {
+  for (const auto& device : bus.devices) {
+    if (device.line.state != DeviceState::online) continue;
+    for (const auto& [block, state] : device.line.modules) {
+      if (state != ModuleState::link_down && state != ModuleState::silent) continue;
+      const auto* trouble = state == ModuleState::silent
+                                ? "writes nothing. Check its start number, `stale_after`, and the "
+                                  "number of modules set on the first"
+                                : "has lost its link. Check its power and seating";
+      return Hint{"module", true, "",
+                  fmt::format("The module at D{} of {} {}.", block, device.device->name, trouble)};
+    }
+  }
+  return std::nullopt;
+}
+
 std::vector<Hint> device_hints(const BusStatus& bus) {
   std::map<Trouble, Devices> troubled;
   bool others_answer = false;
@@ -111,8 +144,10 @@ std::vector<Hint> device_hints(const BusStatus& bus) {
   std::vector<Hint> hints;
   hints.reserve(troubled.size());
   for (const auto& [trouble, devices] : troubled) {
-    hints.push_back(device_hint(trouble, devices, others_answer));
+    hints.push_back(
+        master_hint(trouble, devices).value_or(device_hint(trouble, devices, others_answer)));
   }
+  if (const auto hint = module_hint(bus)) hints.push_back(*hint);
   return hints;
 }
 

@@ -93,6 +93,13 @@ const Metric<DeviceStatus> device_metrics[] = {
        const auto state = device.line.state;
        if (state != DeviceState::unknown) put(state == DeviceState::online ? 1 : 0);
      }},
+    {"device_module_ready", "gauge", "On a SIF bus, 1 while a module is there and has published.",
+     [](auto& device, auto& put) {
+       for (const auto& [block, state] : device.line.modules) {
+         const auto labels = put.labels + ',' + label("block", std::to_string(block));
+         Samples{put.out, put.name, labels}(state == ModuleState::ready ? 1 : 0);
+       }
+     }},
     {"device_requests_total", "counter", "Requests from clients.",
      [](auto& device, auto& put) { put(device.reads.requests); }},
     {"device_sends_total", "counter", "Frames sent, retries included.",

@@ -27,6 +27,10 @@ std::string_view name_of(DeviceState state) {
   return std::array{"unknown", "online", "offline"}[static_cast<std::size_t>(state)];
 }
 
+std::string_view name_of(ModuleState state) {
+  return std::array{"starting", "ready", "link_down", "silent"}[static_cast<std::size_t>(state)];
+}
+
 std::string port_problem(PortState state, const std::string& reported) {
   if (state == PortState::up) return "";
   return reported.empty() ? "the port is not open yet" : reported;

@@ -101,6 +101,7 @@ std::array<NamedCount, 5> drops_by_reason(const ListenerStats& stats);
 
 std::string_view name_of(PortState state);
 std::string_view name_of(DeviceState state);
+std::string_view name_of(ModuleState state);
 
 // Empty while the port is open.
 std::string port_problem(PortState state, const std::string& reported);

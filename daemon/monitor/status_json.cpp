@@ -67,6 +67,10 @@ Json other_units(const Device& device, const BusSettings& bus) {
   return units;
 }
 
+Json module_json(const std::pair<const unsigned, ModuleState>& module) {
+  return {{"block", module.first}, {"state", name_of(module.second)}};
+}
+
 Json device_json(const DeviceStatus& status, const BusSettings& bus, const Calendar& calendar) {
   const auto& [device, line, reads, recent, points] = status;
   const bool known = line.state != DeviceState::unknown;
@@ -91,6 +95,7 @@ Json device_json(const DeviceStatus& status, const BusSettings& bus, const Calen
       {"cache_hits", reads.cache_hits},
       {"cache_misses", reads.cache_misses},
       {"shared_reads", reads.shared},
+      {"modules", list(line.modules, module_json)},
       {"points", points_json(status, calendar.now)}};
 }
 

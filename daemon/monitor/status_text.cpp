@@ -28,6 +28,15 @@ std::string those_above_zero(std::span<const NamedCount> counts) {
   return text.empty() ? "-" : text;
 }
 
+// "D1000 ready, D1100 silent"
+std::vector<std::string> module_notes(const DeviceStats& line) {
+  std::string text;
+  for (const auto& [block, state] : line.modules) {
+    text += fmt::format("{}D{} {}", text.empty() ? "" : ", ", block, name_of(state));
+  }
+  return text.empty() ? std::vector<std::string>{} : std::vector{text};
+}
+
 TextRow device_row(const DeviceStatus& status, bool port_open, Time now) {
   const auto& [device, line, reads, recent, points] = status;
   const bool known = port_open && line.state != DeviceState::unknown;
@@ -39,7 +48,8 @@ TextRow device_row(const DeviceStatus& status, bool port_open, Time now) {
                                      : "-",
            std::to_string(reads.requests),
            cacheable > 0 ? percent(static_cast<double>(reads.cache_hits) / cacheable) : "-",
-           those_above_zero(errors_by_kind(line))}};
+           those_above_zero(errors_by_kind(line))},
+          module_notes(line)};
 }
 
 std::string bus_text(const BusStatus& bus, Time now) {

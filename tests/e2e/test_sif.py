@@ -2,14 +2,16 @@
 
 import fcntl
 import itertools
+import json
 import signal
 import termios
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
-from harness import Client, Gateway, free_port, gate485, read_pdu, wait_for, write_many_pdu
-from harness import write_pdu
+from harness import DEADLINE, Client, Gateway, free_port, gate485, wait_for
+from harness import read_pdu, write_many_pdu, write_pdu
 from line import Line, values_pdu
-from sif_rack import Rack
+from sif_rack import Rack, sealed
 
 PV, SV, OUTPUTS = 1010, 1038, 1113
 
@@ -227,3 +229,51 @@ def test_the_commands_in_the_manual_change_a_setting(gateway, line, cleanup):
     rack.cycle()
     assert rack.qtc1.settings[8] == 650
     assert "650" in command("read", SV)
+
+
+def test_the_monitor_shows_the_rack(gateway, line, cleanup):
+    address = f"127.0.0.1:{free_port()}"
+    running, _ = started(gateway, cleanup, config(line) + f"monitor: {{address: '{address}'}}")
+
+    def get(path):
+        with build_opener(ProxyHandler({})).open(f"http://{address}{path}", None, DEADLINE) as got:
+            return got.read()
+
+    def hints():
+        return {hint["kind"]: hint["text"] for hint in json.loads(get("/api/status"))["hints"]}
+
+    line.send(sealed(b"\x05", b"01FFQR0D0010000A") * 3)
+    assert "station number (`address` is 0)" in wait_for(hints)["garbage"]
+
+    rack = Rack(line)
+    rack.cycle()
+    rack.qdm1.linked = False
+    rack.cycle()
+    (bus,) = json.loads(get("/api/status"))["buses"]
+    (device,) = bus["devices"]
+    assert (bus["protocol"], device["state"], device["other_units"]) == ("sif", "online", [10])
+    assert bus["load"] > 0 and bus["sends"] == device["replies"] == 17
+    assert device["modules"] == [
+        {"block": 1000, "state": "ready"},
+        {"block": 1100, "state": "link_down"},
+    ]
+    assert [(frame["outgoing"], frame["meaning"]) for frame in bus["frames"][-2:]] == [
+        (False, "write D1110-D1112 at station 0"),
+        (True, "done"),
+    ]
+    assert "D1100 of zones has lost its link" in hints()["module"]
+    assert "D1000 ready, D1100 link_down" in gate485("status", "--config", running.config).stdout
+
+    metrics = get("/metrics").decode()
+    labels = 'bus="rack",unit="9",device="zones"'
+    assert f"gate485_device_up{{{labels}}} 1\n" in metrics
+    assert f'gate485_device_module_ready{{{labels},block="1000"}} 1\n' in metrics
+    assert f'gate485_device_module_ready{{{labels},block="1100"}} 0\n' in metrics
+
+    capture = get("/capture.pcapng")
+    assert capture.count(sealed(b"\x05", b"00FFQR0D0010000A")) == 2
+    assert capture.count(b"\x0600FF\r\n") == 13
+
+    for _ in range(3):
+        assert rack.fetch(2000, 10) is None
+    assert "`blocks`" in hints()["exceptions"]

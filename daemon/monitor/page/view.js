@@ -10,8 +10,14 @@ const ERRORS = {
   garbled: "Only bytes that were no valid reply came back",
   damaged: "A frame had a bad check sum",
   late: "The reply came after the timeout",
-  exception: "The device answered with an exception",
+  exception: "The device answered with an exception, or a read by a SIF module was refused",
   throttled: "Refused without being sent, as the device does not answer it",
+};
+const MODULES = {
+  starting: "The module has yet to publish its settings",
+  ready: "The module writes its readings, and has published its settings",
+  link_down: "The first module cannot reach this one",
+  silent: "Nothing has been written to this block for too long",
 };
 
 // element("p.quiet.small", {title}, "text", child, [children])
@@ -113,6 +119,11 @@ function deviceState({ state, state_since, sends }, bus, now) {
     `${state} for ${span(now - state_since)}`);
 }
 
+function moduleChip({ block, state }) {
+  return element(`span.chip.module.${state === "ready" ? "good" : "warning"}`,
+    { title: MODULES[state] }, `D${block} ${state.replace("_", " ")}`);
+}
+
 function device(it, bus, now, chosen) {
   const cacheable = it.cache_hits + it.cache_misses;
   const where = [`unit ${[it.unit, ...it.other_units].join(", ")}`,
@@ -128,7 +139,7 @@ function device(it, bus, now, chosen) {
       ["Cache hits", cacheable ? percent(it.cache_hits / cacheable) : "–",
         "Of the reads of cached ranges"],
     ]),
-    element("div.chips", errors.map(([kind, n]) =>
+    element("div.chips", it.modules.map(moduleChip), errors.map(([kind, n]) =>
       element("span.chip.warning", { title: ERRORS[kind] ?? "" }, `${kind} ${count(n)}`))),
     it.points.length > 0 && points(it.points, `points ${it.unit} ${bus.name}`, chosen));
 }
