@@ -24,6 +24,13 @@ groups:
         annotations:
           summary: "{{ $labels.device }} on bus {{ $labels.bus }} of {{ $labels.instance }} is offline"
 
+      - alert: Gate485ModuleLost
+        expr: gate485_device_module_ready == 0 and ignoring (block) gate485_device_up == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The SIF module at D{{ $labels.block }} of {{ $labels.device }} on {{ $labels.instance }} is not ready"
+
       - alert: Gate485DeviceUnreliable
         expr: |
           sum without (kind) (rate(gate485_device_errors_total{kind=~"timeout|garbled"}[10m]))

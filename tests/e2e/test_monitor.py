@@ -83,8 +83,12 @@ def test_the_alert_rules_fire_for_a_dead_device_but_not_behind_a_dead_port(tmp_p
 
     series = {device("a"): 0, 'gate485_bus_up{instance="g",bus="a"}': 1,
               device("b"): 0, 'gate485_bus_up{instance="g",bus="b"}': 0}
+    for bus, online in ("a", 0), ("c", 1):
+        series[device(bus)] = online
+        series[f'gate485_device_module_ready{{instance="g",bus="{bus}",device="d",block="0"}}'] = 0
     firing = 'count by (alertname, bus) (ALERTS{alertstate="firing"})'
     expected = ['{alertname="Gate485DeviceOffline",bus="a"}',
+                '{alertname="Gate485ModuleLost",bus="c"}',
                 '{alertname="Gate485PortDown",bus="b"}']
     case = {
         "interval": "1m",

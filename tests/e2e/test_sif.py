@@ -2,15 +2,15 @@
 
 import fcntl
 import itertools
-import json
 import signal
 import termios
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
-from harness import DEADLINE, Client, Gateway, free_port, gate485, wait_for
+from browser import Browser
+from harness import Client, Gateway, free_port, gate485, wait_for
 from harness import read_pdu, write_many_pdu, write_pdu
 from line import Line, values_pdu
+from monitored import get, metrics, status
 from sif_rack import Rack, sealed
 
 PV, SV, OUTPUTS = 1010, 1038, 1113
@@ -231,16 +231,13 @@ def test_the_commands_in_the_manual_change_a_setting(gateway, line, cleanup):
     assert "650" in command("read", SV)
 
 
-def test_the_monitor_shows_the_rack(gateway, line, cleanup):
-    address = f"127.0.0.1:{free_port()}"
-    running, _ = started(gateway, cleanup, config(line) + f"monitor: {{address: '{address}'}}")
-
-    def get(path):
-        with build_opener(ProxyHandler({})).open(f"http://{address}{path}", None, DEADLINE) as got:
-            return got.read()
+def test_the_monitor_shows_the_rack(gateway, line, cleanup, tmp_path):
+    monitor = free_port()
+    text = config(line) + f"monitor: {{address: '127.0.0.1:{monitor}'}}"
+    running, _ = started(gateway, cleanup, text)
 
     def hints():
-        return {hint["kind"]: hint["text"] for hint in json.loads(get("/api/status"))["hints"]}
+        return {hint["kind"]: hint["text"] for hint in status(monitor)["hints"]}
 
     line.send(sealed(b"\x05", b"01FFQR0D0010000A") * 3)
     assert "station number (`address` is 0)" in wait_for(hints)["garbage"]
@@ -249,7 +246,7 @@ def test_the_monitor_shows_the_rack(gateway, line, cleanup):
     rack.cycle()
     rack.qdm1.linked = False
     rack.cycle()
-    (bus,) = json.loads(get("/api/status"))["buses"]
+    (bus,) = status(monitor)["buses"]
     (device,) = bus["devices"]
     assert (bus["protocol"], device["state"], device["other_units"]) == ("sif", "online", [10])
     assert bus["load"] > 0 and bus["sends"] == device["replies"] == 17
@@ -264,15 +261,20 @@ def test_the_monitor_shows_the_rack(gateway, line, cleanup):
     assert "D1100 of zones has lost its link" in hints()["module"]
     assert "D1000 ready, D1100 link_down" in gate485("status", "--config", running.config).stdout
 
-    metrics = get("/metrics").decode()
+    samples = metrics(monitor)
     labels = 'bus="rack",unit="9",device="zones"'
-    assert f"gate485_device_up{{{labels}}} 1\n" in metrics
-    assert f'gate485_device_module_ready{{{labels},block="1000"}} 1\n' in metrics
-    assert f'gate485_device_module_ready{{{labels},block="1100"}} 0\n' in metrics
+    assert samples[f"gate485_device_up{{{labels}}}"] == 1
+    assert samples[f'gate485_device_module_ready{{{labels},block="1000"}}'] == 1
+    assert samples[f'gate485_device_module_ready{{{labels},block="1100"}}'] == 0
 
-    capture = get("/capture.pcapng")
+    capture = get(monitor, "/capture.pcapng")[1]
     assert capture.count(sealed(b"\x05", b"00FFQR0D0010000A")) == 2
     assert capture.count(b"\x0600FF\r\n") == 13
+
+    page = cleanup(Browser(tmp_path / "browser"))
+    page.driver.get(f"http://127.0.0.1:{monitor}/")
+    assert wait_for(lambda: page.texts(".chip.module")) == ["D1000 ready", "D1100 link down"]
+    assert page.complaints() == []
 
     for _ in range(3):
         assert rack.fetch(2000, 10) is None
