@@ -201,6 +201,13 @@ def test_a_port_in_use_or_missing_is_refused(line, tmp_path, cleanup, output):
     assert line.is_silent(0) and line.baud() == 19200 and not output.exists()
 
 
+def test_a_port_held_without_a_lock_is_refused_with_its_holder(tmp_path, cleanup):
+    cleanup(open(tmp_path / "ttyUSB9", "w"))
+    (tmp_path / "by-id").symlink_to("ttyUSB9")
+    result = gate485("scan", "--port", tmp_path / "by-id")
+    assert result.returncode == 1 and f"(process {os.getpid()}); stop it" in result.stderr
+
+
 def test_a_line_behind_a_device_server_is_scanned(cleanup, output):
     server = cleanup(socket.create_server(("127.0.0.1", 0)))
     server.settimeout(DEADLINE)

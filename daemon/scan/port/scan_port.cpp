@@ -7,6 +7,7 @@
 #include <set>
 #include <stdexcept>
 
+#include "scan/port/holder.hpp"
 #include "serial/port/bus_driver.hpp"
 #include "serial/port/tty.hpp"
 
@@ -35,6 +36,10 @@ bool is_ignored(int signal) {
 
 std::vector<LineSettings> fit_to_port(Plan& plan, const PortSettings& port, SystemCalls& system) {
   if (port.server) return {};
+  // Before opening it, which would change the other program's line settings.
+  if (const auto holder = holder_of(port.path)) {
+    throw std::runtime_error(port.path + " is in use by " + *holder + "; stop it first");
+  }
   Tty tty(system, port);
   if (const auto problem = tty.open(plain_line)) throw std::runtime_error(*problem);
   std::set<LineSettings> refused;
