@@ -1,7 +1,6 @@
 gate485_layer(monitor PUBLIC gate485_tcp gate485_settings
               PRIVATE gate485_asio nlohmann_json::nlohmann_json)
-set_source_files_properties(snapshot.cpp PROPERTIES
-                            COMPILE_DEFINITIONS GATE485_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(gate485_monitor PRIVATE GATE485_VERSION="${PROJECT_VERSION}")
 
 # The page's files become string literals, so that the binary needs nothing beside it.
 foreach(file index.html page.css page.js view.js icon.svg)

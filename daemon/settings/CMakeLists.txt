@@ -1,3 +1,3 @@
 gate485_layer(settings PUBLIC gate485_protocol PRIVATE yaml-cpp)
-set_source_files_properties(profile_library.cpp PROPERTIES COMPILE_DEFINITIONS
-                            GATE485_PROFILE_DIR="${CMAKE_INSTALL_FULL_DATADIR}/gate485/profiles")
+target_compile_definitions(gate485_settings PRIVATE
+                           GATE485_PROFILE_DIR="${CMAKE_INSTALL_FULL_DATADIR}/gate485/profiles")
