@@ -40,6 +40,7 @@ void Arbiter::submit(Job job, Time now) {
 
 void Arbiter::port_changed(PortState state, Time now) {
   stats_.port = state;
+  blocked_since_.reset();
   if (state == PortState::up) {
     wire_.port_opened(now);
     // What was silent behind the old adapter may answer behind this one.
@@ -78,17 +79,20 @@ Step Arbiter::poll(Time now) {
 }
 
 Job* Arbiter::pick(Time now) {
-  const auto& jobs = queue_.jobs();
+  auto& jobs = queue_.jobs();
   const auto broadcast = std::ranges::find(jobs, true, &Job::broadcast);
   const bool broadcast_held = broadcast != jobs.end() && wire_.guards_any();
   const auto eligible = [&](const Job& job) {
     if (job.was_sent()) return true;
     if (job.broadcast) return !broadcast_held;
-    if (wire_.guards(*job.device)) return false;
+    if (const auto* guard = wire_.guard_of(*job.device)) return guard->wanted;
     return !broadcast_held || (now - broadcast->queued < broadcast_patience &&
                                throttle_.verdict(job, now) == Throttle::Verdict::send);
   };
-  return queue_.pick(eligible, now);
+  auto* job = queue_.pick(eligible, now);
+  // A retry that holds up this job's device takes its turn, or it would wait for its own.
+  const auto* guard = job == nullptr || job->was_sent() ? nullptr : wire_.guard_of(*job->device);
+  return guard != nullptr ? &*std::ranges::find(jobs, guard->id, &Job::transaction) : job;
 }
 
 Step Arbiter::start(Job& job, Time now) {
@@ -97,7 +101,7 @@ Step Arbiter::start(Job& job, Time now) {
   if (now < free_at) {
     if (!blocked_since_) blocked_since_ = now;
     const auto jammed_at =
-        *blocked_since_ + device.gap + device.timeout + device.line.wire_time(longest_frame);
+        *blocked_since_ + device.gap + device.timeout + wire_.longest_talk(device);
     if (now < jammed_at) return {.wake = std::min(free_at, jammed_at)};
     observer_.on_jammed();
     blocked_since_.reset();

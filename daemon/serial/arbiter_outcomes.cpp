@@ -28,6 +28,7 @@ void Arbiter::handle(const Wire::Event& event, Time now) {
   } else if (event.kind == Wire::Event::timeout) {
     handle_silence(transaction, event.cost, now);
   } else {
+    blocked_since_.reset();  // late replies, however long, are not babble
     throttle_.answered(device, transaction.request, now);
     note_state(device, now);
     if (event.pdu && transaction.wanted) {

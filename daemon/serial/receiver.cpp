@@ -42,6 +42,10 @@ std::optional<Heard> Receiver::next(std::list<Transaction>& open, const EchoTrac
   return std::nullopt;
 }
 
+void Receiver::look_ahead(Transaction& transaction) {
+  for (auto at = noise_; at < bytes_.size(); ++at) examine_reply(at, transaction, false);
+}
+
 Receiver::Finding Receiver::examine(std::size_t at, std::list<Transaction>& open,
                                     const EchoTracker& echo, bool settled) {
   const auto rest = ByteView(bytes_).subspan(at);

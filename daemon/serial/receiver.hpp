@@ -34,6 +34,8 @@ class Receiver {
   // The next thing that can be told for certain. `settled` says that the line has paused, so a
   // frame that is still unfinished no longer hides what follows it.
   std::optional<Heard> next(std::list<Transaction>& open, const EchoTracker& echo, bool settled);
+  // Adds to unfinished() a reply that has begun behind bytes that next() is still waiting on.
+  void look_ahead(Transaction& transaction);
   // Everything left, as noise.
   std::optional<Heard> flush();
 

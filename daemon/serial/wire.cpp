@@ -27,10 +27,11 @@ void Wire::port_lost(Time now) {
   if (busy()) end_send(now);
 }
 
-bool Wire::guards(const Device& device) const {
-  return std::ranges::any_of(open_, [&](const Transaction& open) {
+const Transaction* Wire::guard_of(const Device& device) const {
+  const auto found = std::ranges::find_if(open_, [&](const Transaction& open) {
     return open.device->address == device.address && open.device->protocol == device.protocol;
   });
+  return found == open_.end() ? nullptr : &*found;
 }
 
 Duration Wire::silence_before(const Device& device) const {
@@ -43,6 +44,12 @@ Time Wire::free_at(const Device& device) const {
   auto silence = silence_before(device);
   if (!receiver_.unfinished().empty()) silence = std::max(silence, late_piece_pause);
   return std::max(gone_, last_heard_) + silence;
+}
+
+Duration Wire::longest_talk(const Device& device) const {
+  // The port is still at the speed of the last send, which may be far slower than this device's.
+  const auto& line = gone_ == long_ago ? device.line : line_;
+  return std::max(line.wire_time(longest_frame), device.line.wire_time(longest_frame));
 }
 
 Transaction Wire::prepare(const Job& job, Pdu request) {

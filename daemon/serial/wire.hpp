@@ -32,11 +32,13 @@ class Wire {
 
   bool busy() const { return phase_ != Phase::idle; }
   bool is_current(TransactionId id) const { return current_ != nullptr && current_->id == id; }
-  // A transaction with this device is open, so it may be sent nothing but that again.
-  bool guards(const Device& device) const;
+  // The open transaction with this device, if any: it may be sent nothing but that again.
+  const Transaction* guard_of(const Device& device) const;
   bool guards_any() const { return !open_.empty(); }
   // When the line will have been silent for long enough, if nothing more is heard.
   Time free_at(const Device& device) const;
+  // How long one frame can keep the line from this device without being babble.
+  Duration longest_talk(const Device& device) const;
 
   Transaction prepare(const Job& job, Pdu request);
   // Its echo would pass for its reply, and nobody knows yet whether the line echoes.

@@ -69,6 +69,8 @@ std::optional<Wire::Event> Wire::next_event(Time now) {
   }
   if (phase_ != Phase::listening) return std::nullopt;
   if (current_ == nullptr) return end_echo_probe(now);
+  // Stray bytes can pass for the start of a long frame, and hide a reply that began in time.
+  if (now >= give_up_at() && !settled_ && !current_->broadcast) receiver_.look_ahead(*current_);
   if (now < give_up_at()) return std::nullopt;
 
   // A whole reply may be waiting behind noise that never paused.

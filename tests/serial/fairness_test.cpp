@@ -79,6 +79,18 @@ TEST(Turns, AReadThatHasWaitedASecondGetsEveryOtherTurn) {
   EXPECT_EQ(std::vector(first, first + 3), (std::vector{read(1), write(0, 1), read(2)}));
 }
 
+TEST(Turns, ARetryTakesTheTurnOfARequestThatItHoldsUp) {
+  Rig rig(bus_of(2));
+  rig.dead = {1};
+  rig.ask(1, read(1), {.priority = Priority::low});
+  rig.run(10ms);
+  rig.dead = {};
+  for (unsigned n = 0; n < 2; ++n) rig.poll({{2, read(n)}});  // they outrank the retry
+  const auto& urgent = rig.await(rig.ask(1, read(2), {.priority = Priority::high}));
+  EXPECT_EQ(urgent.reply, words({1002}));
+  EXPECT_EQ(rig.sent.at(1).frame, rig.sent.at(0).frame);
+}
+
 TEST(Queue, IsBoundedAndKeepsRoomForWrites) {
   Rig rig(bus_of(1));
   for (unsigned n = 0; n < JobQueue::read_capacity; ++n) rig.ask(1, read(n));

@@ -77,6 +77,18 @@ TEST(Reply, TheTimeoutEndsAtItsFirstByteSoALongSlowOneFits) {
   EXPECT_EQ(rig.sent.size(), 1U);
 }
 
+TEST(Reply, ALongSlowOneAlsoFitsBehindStrayBytesThatStartAnotherFrame) {
+  auto bus = bus_of(1);
+  bus.devices[0].line.baud = 1200;
+  bus.devices[0].timeout = 200ms;
+  Rig rig(bus);
+  rig.on_send = [&](const auto& sent) {
+    rig.transmit(hex("55 03 40") + rig.proper_reply(sent), sent.end + 3ms, sent.line);
+  };
+  EXPECT_EQ(rig.reply_to(1, read(0, 125))->size(), 252U);
+  EXPECT_EQ(rig.sent.size(), 1U);
+}
+
 TEST(Reply, InAsciiMayPauseForASecond) {
   auto bus = bus_of(1);
   bus.devices[0].protocol = Protocol::ascii;
@@ -176,6 +188,47 @@ TEST(Babble, GetsClientsAnExceptionAndServiceResumesWhenItEnds) {
   EXPECT_LT(answer.waited(), 1s);
   EXPECT_TRUE(rig.sent.empty());
   rig.run(6s);
+  EXPECT_EQ(rig.reply_to(1, read(0)), words({1000}));
+}
+
+// Unit 1 is slow, and answers each send of a long read only after the last has timed out.
+void expect_late_replies_not_to_jam(unsigned retries, unsigned baud_of_others) {
+  auto bus = bus_of(2);
+  bus.devices[0].line.baud = 1200;
+  bus.devices[0].retries = retries;
+  bus.devices[0].late_window = 10s;
+  bus.queue_timeout = 30s;
+  bus.devices[1].line.baud = baud_of_others;
+  Rig rig(bus);
+  rig.on_send = [&](const auto& sent) {
+    if (sent.address() == 2) return rig.answer(sent);
+    if (rig.sent.size() <= retries) return;
+    Bytes replies;
+    for (unsigned n = 0; n <= retries; ++n) append(replies, rig.proper_reply(sent));
+    rig.transmit(replies, sent.end + 600ms, sent.line);
+  };
+  rig.reply_to(1, read(0, 125));
+  rig.run(200ms);
+  EXPECT_EQ(rig.reply_to(2, read(0)), words({2000}));
+}
+
+TEST(Babble, IsNotWhatALongLateReplyAtALowerSpeedIs) {
+  expect_late_replies_not_to_jam(0, 115200);
+}
+
+TEST(Babble, IsNotWhatSeveralLateRepliesInARowAre) {
+  expect_late_replies_not_to_jam(2, 1200);
+}
+
+TEST(Babble, BeforeThePortWasLostIsNotHeldAgainstItsReturn) {
+  Rig rig(bus_of(1));
+  rig.transmit(Bytes(100, 0x55), rig.now);
+  rig.run(10ms);
+  rig.ask(1, read(0));
+  rig.run(10ms);
+  rig.arbiter.port_changed(PortState::down, rig.now);
+  rig.run(5s);
+  rig.arbiter.port_changed(PortState::up, rig.now);
   EXPECT_EQ(rig.reply_to(1, read(0)), words({1000}));
 }
 
