@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+
+#include "messages.hpp"
+#include "plant.hpp"
+
+namespace gate485::simulation {
+
+// One frame from the gateway, and what truly became of it.
+struct Send {
+  std::uint64_t serial = 0;  // from 1
+  Time start;
+  Time end;
+  Time deadline;  // for the reply's first byte
+  LineSettings line;
+
+  // Whom it is meant for, whether or not they are listening. Nobody, if it is an echo probe.
+  std::vector<const Slave*> audience;
+  bool broadcast = false;
+  Bytes request;
+  Meaning meaning;
+
+  Bytes reply;  // empty unless the slave carried it out and answered
+  Words data;   // what a read found
+  bool reported_damaged = false;
+  // Something happened that entitles the gateway to a timeout.
+  bool spoilt = false;
+  // Something else was heard, which the gateway may take a moment to make sense of.
+  bool crowded = false;
+
+  const Slave* slave() const { return broadcast || audience.empty() ? nullptr : audience.front(); }
+  bool reaches(const Slave* one) const { return std::ranges::count(audience, one) > 0; }
+  bool accepted() const { return !reply.empty() && !is_exception(reply); }
+};
+
+// Fills in the reply of a working slave. Every register changes between any two reads, so a value
+// tells which transaction it came from.
+void carry_out(const Slave& slave, Send& send, Random& random, bool refuse);
+
+// Whether the request reads or writes this register.
+bool touches(const Meaning& meaning, std::optional<unsigned> address);
+
+}  // namespace gate485::simulation
