@@ -19,7 +19,7 @@ ExitStatus check(const Arguments& arguments) {
 
 Command check_command() {
   return {"check",
-          "Validate a configuration and print its routing table. Opens no port.",
+          "Validate a configuration and print its routing table; it opens no port",
           {{"--config", "FILE", "The configuration file", Option::required}},
           check};
 }

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -5,6 +7,7 @@
 
 #include "base/log.hpp"
 #include "cli/command.hpp"
+#include "settings/spelling.hpp"
 
 namespace gate485::cli {
 namespace {
@@ -26,6 +29,44 @@ Arguments collect(const CLI::App& app, const Command& command) {
     if (!parsed->empty()) arguments.given[option.name] = parsed->results();
   }
   return arguments;
+}
+
+std::string explain_stray(const std::string& word, const Command& command) {
+  spelling::Words flags;
+  for (const auto& option : command.options) {
+    if (option.name.starts_with('-')) flags.push_back(option.name);
+  }
+  if (!word.starts_with('-')) {
+    return fmt::format("{} needs a flag before it: {}", spelling::quote(word),
+                       spelling::either(flags));
+  }
+  const auto flag = word.substr(0, word.find('='));
+  return fmt::format("{} has no flag {}; {}", command.name, spelling::quote(flag),
+                     spelling::suggestion(flag, flags));
+}
+
+// The parser reports a missing flag ahead of the slip that caused it, and names no remedy.
+std::string explain_usage(const CLI::App& app, const std::vector<Command>& commands,
+                          const CLI::ParseError& error) {
+  if (const auto strays = app.remaining(); !strays.empty()) {
+    spelling::Words names;
+    for (const auto& command : commands) names.push_back(command.name);
+    return fmt::format("{} is not a command; {}", spelling::quote(strays.front()),
+                       spelling::suggestion(strays.front(), names));
+  }
+  for (const auto& command : commands) {
+    const auto* sub = app.get_subcommand(command.name);
+    if (!sub->parsed()) continue;
+    if (const auto strays = sub->remaining(); !strays.empty()) {
+      return explain_stray(strays.front(), command);
+    }
+    std::string problem = error.what();
+    if (dynamic_cast<const CLI::ArgumentMismatch*>(&error) != nullptr) {
+      problem = fmt::format("give {} once, with one value", problem.substr(0, problem.find(':')));
+    }
+    return fmt::format("{}; see `gate485 {} --help`", problem, command.name);
+  }
+  return error.what();
 }
 
 }  // namespace
@@ -52,7 +93,11 @@ ExitStatus run_command_line(const std::vector<Command>& commands, int argc, char
       if (sub->parsed()) return command.run(collect(*sub, command));
     }
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_usage;
+    if (error.get_exit_code() != 0) {
+      return fail(ExitStatus::bad_usage, explain_usage(app, commands, error));
+    }
+    app.exit(error);  // prints the help or the version
+    return ExitStatus::done;
   } catch (const std::exception& error) {
     return fail(ExitStatus::failed, error.what());
   }

@@ -104,10 +104,11 @@ ExitStatus read_all(const Invocation& call, const std::vector<Reading>& readings
       // A profile covers every option, so this is a fault only if the device has no point at all.
       columns.print(reading, "(not available)");
     } else {
-      status = fail(ExitStatus::failed,
-                    fmt::format("{} {}: {}", destination.label(),
-                                reading.name.empty() ? to_string(reading.range) : reading.name,
-                                explain_refusal(*refusal, destination, Intent::read)));
+      status =
+          fail(ExitStatus::failed,
+               fmt::format("{} {}: {}", destination.label(),
+                           reading.name.empty() ? to_string(reading.range) : reading.name,
+                           explain_refusal(*refusal, destination, reading.range, Intent::read)));
       if (refusal == ExceptionCode::no_reply || refusal == ExceptionCode::path_unavailable) break;
     }
     // Nobody is reading, as after `| head`, so leave the line to others.

@@ -50,14 +50,25 @@ std::string no_reply_cause(const Destination& destination) {
                      number(device->address), to_string(device->protocol), to_string(device->line));
 }
 
-std::string cause(ExceptionCode code, const Destination& destination, Intent intent) {
+// Many manuals number input registers from 30001 and holding registers from 40001.
+std::string address_cause(const RegisterRange& range) {
+  const auto block = range.first / 10000;
+  const auto place = range.first % 10000;
+  if (holds_bits(range.table) || place == 0 || (block != 3 && block != 4)) {
+    return "check the table and the profile, and that the number is a wire address, from 0";
+  }
+  return fmt::format("if the manual counts from {}0001, its {} is wire address {}{}", block,
+                     range.first, place - 1, block == 3 ? " with --table input" : "");
+}
+
+std::string cause(ExceptionCode code, const Destination& destination, const RegisterRange& range,
+                  Intent intent) {
   const bool writing = intent == Intent::write;
   switch (code) {
     case ExceptionCode::illegal_function:
       return writing ? "the listener or the device is read-only, or the device lacks this function"
                      : "the device does not have this table";
-    case ExceptionCode::illegal_address:
-      return "check the table and the profile, and that the number is a wire address, from 0";
+    case ExceptionCode::illegal_address: return address_cause(range);
     case ExceptionCode::illegal_value:
       return writing ? "the value is outside what the device takes; the decimal point is dropped"
                      : "the device may take fewer registers at once: lower its max_read";
@@ -77,12 +88,13 @@ std::string cause(ExceptionCode code, const Destination& destination, Intent int
 
 }  // namespace
 
-std::string explain_refusal(ExceptionCode code, const Destination& destination, Intent intent) {
+std::string explain_refusal(ExceptionCode code, const Destination& destination,
+                            const RegisterRange& range, Intent intent) {
   const auto& device = destination.device;
   const bool meter = device && device->map == RegisterMap::henix;
   auto why = meter ? henix_cause(code, destination, intent) : "";
   if (device && device->protocol == Protocol::sif) why = sif_cause(code, intent);
-  if (why.empty()) why = cause(code, destination, intent);
+  if (why.empty()) why = cause(code, destination, range, intent);
   return fmt::format("{}; {}", to_string(code), why.empty() ? "see the device's manual" : why);
 }
 

@@ -12,6 +12,7 @@ inline constexpr std::string_view write_in_doubt =
     "The write may have been carried out: check before you send it again";
 
 // "exception 04 (the device could not do it); the likely cause"
-std::string explain_refusal(ExceptionCode code, const Destination& destination, Intent intent);
+std::string explain_refusal(ExceptionCode code, const Destination& destination,
+                            const RegisterRange& range, Intent intent);
 
 }  // namespace gate485::cli

@@ -44,7 +44,7 @@ ExitStatus run(const Arguments& arguments) {
 Command run_command() {
   return {
       "run",
-      "Run the gateway, from a file or from flags for one bus.",
+      "Run the gateway, from a file or from flags for one bus",
       {{"--config", "FILE", "The configuration file. SIGHUP reloads it"},
        {"--port", "DEV", "One bus and no file: a serial port, or tcp://HOST:PORT"},
        {"--baud", "N", "Its baud rate (default 9600)"},

@@ -209,7 +209,7 @@ ExitStatus run_scan(const Arguments& arguments) {
 
 Command scan_command() {
   return {"scan",
-          "Find the devices on a line and write a configuration for them. Only reads.",
+          "Find the devices on a line and write a configuration for them; it only reads",
           {{"--port", "DEV", "A serial port, or tcp://HOST:PORT", Option::required},
            {"--baud", "LIST", "Such as 9600,19200 (default: the usual rates from 1200 to 115200)"},
            {"--format", "LIST", "Such as 8E1,8N1 (default: all that each protocol can use)"},

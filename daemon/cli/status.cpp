@@ -75,7 +75,13 @@ ExitStatus knock(const Settings& settings, bool json, Duration timeout) {
   return ExitStatus::done;
 }
 
-Parsed<HostPort> parse_monitor(const std::string& text) {
+// The log and the demo give the monitor's address as a URL, which people paste.
+Parsed<HostPort> parse_monitor(std::string text) {
+  constexpr std::string_view scheme = "http://";
+  if (text.starts_with(scheme)) {
+    text.erase(0, scheme.size());
+    if (text.ends_with('/')) text.pop_back();
+  }
   if (auto whole = parse_host_port(text)) return whole;
   if (auto host = parse_host_port(fmt::format("{}:{}", text, monitor_port))) return host;
   return parse_host_port(text);
@@ -108,7 +114,7 @@ ExitStatus show_status(const Arguments& arguments) {
 
 Command status_command() {
   return {"status",
-          "Show a running gateway's buses, devices and clients. Exits 0 if it is serving.",
+          "Show a running gateway's buses, devices and clients; exit 0 if it is serving",
           {config_option("Where the monitor's address comes from"),
            {"--monitor", "HOST:PORT", "The monitor (default: the file's, else 127.0.0.1:8485)"},
            {"--json", "", "Print /api/status in place of the tables", Option::toggle},

@@ -87,7 +87,7 @@ ExitStatus send_once(const Invocation& call, const Change& change) {
                 fmt::format("{}: {}. {}", subject, error.what(), write_in_doubt));
   }
   if (refusal) {
-    auto why = explain_refusal(*refusal, call.destination, Intent::write);
+    auto why = explain_refusal(*refusal, call.destination, range, Intent::write);
     if (several) {
       why += ". If the gateway had to split this write, its first part may stand";
     }

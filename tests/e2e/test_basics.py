@@ -45,6 +45,21 @@ def test_help_version_and_bad_usage():
     assert gate485("run", "--config", "a.yaml", "--baud", "9600").returncode == 2
 
 
+def test_a_slip_on_the_command_line_gets_its_remedy():
+    for typed, said in [
+        ("rnu", '"rnu" is not a command; did you mean "run"?'),
+        ("run --prot /dev/x", 'run has no flag "--prot"; did you mean "--port"?'),
+        ("check --confg=a.yaml", 'check has no flag "--confg"; did you mean "--config"?'),
+        ("check -c a.yaml", 'check has no flag "-c"; use --config'),
+        ("check a.yaml", '"a.yaml" needs a flag before it: --config'),
+        ("check --config", "give --config once, with one value; see `gate485 check --help`"),
+        ("run --port a --port b", "give --port once, with one value; see `gate485 run --help`"),
+        ("scan", "--port is required; see `gate485 scan --help`"),
+    ]:
+        result = gate485(*typed.split())
+        assert (result.returncode, result.stderr) == (2, f"gate485: {said}\n")
+
+
 @pytest.mark.parametrize("protocol", ["rtu", "ascii"])
 def test_the_manuals_frames_pass_byte_for_byte(serve, line, cleanup, protocol):
     def pdu_of(frame):

@@ -205,7 +205,8 @@ def test_a_reload_moves_stops_and_starts_the_monitor(served, line, monitor, clea
 
 def test_status_prints_tables_or_json_and_finds_the_monitor(served, monitor):
     by_environment = gate485("status", env={**os.environ, "GATE485_CONFIG": str(served.config)})
-    for result in [by_environment, gate485("status", "--monitor", f"127.0.0.1:{monitor}")]:
+    addresses = [f"127.0.0.1:{monitor}", f"http://127.0.0.1:{monitor}/"]
+    for result in [by_environment, *(gate485("status", "--monitor", each) for each in addresses)]:
         assert (result.returncode, result.stderr) == (0, "")
         assert re.search(r"^  1 +oven +online +\d+s +[\d.]+ms +1 +- +-$", result.stdout, re.M)
     as_json = gate485("status", "--config", served.config, "--json")

@@ -73,6 +73,8 @@ def test_refusals_come_with_their_likely_cause(connect):
     line, run = connect("bcx2", "shinko-bcx2", "shinko")
     assert "outside what the device takes" in run("write it sv 30000", status=1)
     assert "wire address" in run("read it 0x0090", status=1)
+    assert run("write it 40002 600", status=1).endswith("its 40002 is wire address 1\n")
+    assert "its 30257 is wire address 256 with --table input" in run("read it 30257", status=1)
     assert "no such unit id" in run("read 9 1", status=1)
     line.use_keys(0)
     assert "at the device's panel" in run("write it sv 600", status=1)
