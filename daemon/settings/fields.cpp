@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 namespace gate485 {
 namespace {
@@ -14,6 +15,36 @@ constexpr const char* no_value = "the value is missing; write one, or remove the
 
 bool among(const spelling::Words& words, std::string_view word) {
   return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+struct Synonym {
+  std::string_view typed;
+  const sections::Section& (*section)();
+  std::string_view key;
+};
+
+// What mbusd and other MODBUS programs call our keys.
+constexpr std::array<Synonym, 8> synonyms{{{"device", sections::bus, "port"},
+                                           {"speed", sections::bus, "baud"},
+                                           {"mode", sections::bus, "format"},
+                                           {"slaves", sections::bus, "units"},
+                                           {"id", sections::device, "unit"},
+                                           {"slave", sections::device, "address"},
+                                           {"slave_id", sections::device, "address"},
+                                           {"maxconn", sections::listener, "max_clients"}}};
+
+std::string_view key_meant(const Entry& entry, const sections::Section& section) {
+  // Over a list, it is a slip for `devices`.
+  if (entry.key == "device" && entry.node->kind != YamlNode::scalar) return {};
+  const auto* found = std::ranges::find_if(synonyms, [&](const Synonym& synonym) {
+    return synonym.typed == entry.key && &synonym.section() == &section;
+  });
+  return found != synonyms.end() ? found->key : "";
+}
+
+bool is_tcp_port(const Entry& entry, const sections::Section& section) {
+  return entry.key == "port" && parse_unsigned(entry.node->text, 0, 65535) &&
+         (&section == &sections::listener() || &section == &sections::monitor());
 }
 
 std::optional<std::string> text_fault(const YamlNode& node, std::string_view text) {
@@ -105,7 +136,12 @@ void Fields::report_unknown(const Entry& entry) {
   }
   const auto before_colon = std::string_view(entry.key).substr(0, entry.key.find(':'));
   auto fix = spelling::suggestion(entry.key, section_->keys);
-  if (!homes.empty()) {
+  if (const auto meant = key_meant(entry, *section_); !meant.empty()) {
+    fix = fmt::format("did you mean {}?", quote(meant));
+    misspelt_.push_back(meant);
+  } else if (is_tcp_port(entry, *section_)) {
+    fix = fmt::format("write it as part of \"address\", as in 127.0.0.1:{}", entry.node->text);
+  } else if (!homes.empty()) {
     fix = fmt::format("it belongs to {}, so move it or check its indent", spelling::either(homes));
   } else {
     if (among(section_->keys, before_colon)) fix = "put a space after the colon";

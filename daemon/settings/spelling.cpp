@@ -143,9 +143,11 @@ std::string_view nearest(std::string_view typed, const Words& words) {
   }
   if (!best.empty() || plain.size() < 3) return best;
 
-  // "baudrate" for "baud", "bcx2" for "shinko-bcx2".
+  // "baudrate" for "baud", "bcx2" for "shinko-bcx2", but not "temp" for "p".
   const auto part = std::find_if(words.begin(), words.end(), [&](std::string_view word) {
-    return word.find(plain) != std::string_view::npos || plain.find(word) != std::string::npos;
+    return word.find(plain) != std::string_view::npos ||
+           (word.size() > 1 && plain.starts_with(word)) ||
+           (word.size() > 2 && plain.find(word) != std::string::npos);
   });
   return part == words.end() ? best : *part;
 }

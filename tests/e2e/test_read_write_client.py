@@ -101,6 +101,7 @@ def test_registers_print_in_decimal_hexadecimal_and_signed(fake, command):
     ("write oven-1 sv 1 --table coil", "--table"),
     ("read oven-1 pv stauts", 'did you mean "status"? The readable points are: pv, mv,'),
     ("read oven-1 advance", "write-only"),
+    ("read oven-1 temp", 'no point "temp"; the readable points are'),
     ("read oven1 pv", 'did you mean "oven-1"'),
     ("read zones pv", 'did you mean "pv-1"'),
     ("read plain", "profile"),

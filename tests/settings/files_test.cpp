@@ -87,6 +87,20 @@ TEST(Files, WhatCouldBeMisreadIsRefusedAtItsLine) {
   EXPECT_TRUE(refused("  buses: [{port: /dev/a}]\nlog: {}\n", ":2: this line is not part of"));
 }
 
+TEST(Files, KeysOfOtherProgramsLeadToOurs) {
+  EXPECT_TRUE(refused("buses: [{device: /dev/a}]", "did you mean \"port\"?"));
+  EXPECT_TRUE(refused(bus_with("device: [{unit: 1}]"), "did you mean \"devices\"?"));
+  EXPECT_TRUE(refused(bus_with("slaves: [1, 2]"), "did you mean \"units\"?"));
+  EXPECT_TRUE(refused(bus_with("speed: 9600"), "did you mean \"baud\"?"));
+  EXPECT_TRUE(refused(bus_with("devices: [{id: 1}]"), "did you mean \"unit\"?"));
+
+  const std::string bus = "buses: [{port: /dev/a}]\n";
+  EXPECT_TRUE(refused(bus + "listeners: [{address: 0.0.0.0, port: 1502}]",
+                      "part of \"address\", as in 127.0.0.1:1502"));
+  EXPECT_TRUE(refused(bus + "monitor: {address: 0.0.0.0, port: 80}", "part of \"address\""));
+  EXPECT_TRUE(refused(bus + "listeners: [{address: 0.0.0.0, port: /dev/b}]", "belongs to a bus"));
+}
+
 TEST(Files, AllErrorsAreReportedAtOnceInLineOrder) {
   const auto* text = R"(listeners:
   - adress: 0.0.0.0:502
