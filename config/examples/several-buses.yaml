@@ -2,7 +2,7 @@
 
 listeners:
   - address: 0.0.0.0:502
-    allow: [192.0.2.0/24]
+    allow: [192.0.2.0/24, 127.0.0.1]
     priority: high
   - address: 0.0.0.0:1502              # for the office: one bus, and no writes
     bus: meters

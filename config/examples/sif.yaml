@@ -3,7 +3,7 @@
 
 listeners:
   - address: 0.0.0.0:502
-    allow: [192.0.2.0/24]
+    allow: [192.0.2.0/24, 127.0.0.1]
 
 buses:
   - name: rack
