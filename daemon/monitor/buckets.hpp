@@ -51,7 +51,9 @@ class Buckets {
     using Period = std::chrono::duration<std::int64_t, std::ratio<Seconds>>;
     return std::chrono::floor<Period>(time.time_since_epoch()).count();
   }
-  static std::size_t slot(std::int64_t i) { return (i % Count + Count) % Count; }
+  static std::size_t slot(std::int64_t i) {
+    return static_cast<std::size_t>((i % Count + Count) % Count);
+  }
 
   std::array<Sum, Count> sums_{};
   std::int64_t newest_ = index(long_ago);

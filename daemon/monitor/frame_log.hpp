@@ -37,7 +37,9 @@ class FrameLog {
 
   std::uint64_t first() const { return first_; }
   std::uint64_t end() const { return first_ + frames_.size(); }
-  const Frame& at(std::uint64_t number) const { return frames_[number - first_]; }
+  const Frame& at(std::uint64_t number) const {
+    return frames_[static_cast<std::size_t>(number - first_)];
+  }
   const std::deque<DecodedFrame>& latest() const { return latest_; }
 
  private:

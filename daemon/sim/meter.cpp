@@ -43,7 +43,7 @@ Meter::Meter(Kind kind) : kind_(kind) {
 }
 
 void Meter::advance(Duration elapsed) {
-  const auto ticks = (age_ + elapsed) / 1s - age_ / 1s;
+  const auto ticks = static_cast<long>((age_ + elapsed) / 1s - age_ / 1s);
   age_ += elapsed;
   const auto shown = kind_ == Kind::counter ? (to_number(slots_[0]).value_or(0) + ticks) % 1000000
                                             : first_display + std::lround(40 * swing(age_, 29s));

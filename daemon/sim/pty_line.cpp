@@ -103,7 +103,7 @@ void PtyLine::wake_at(std::optional<Time> time) {
   alarm_ = time;
   const Duration since_boot = time.value_or(Time{}).time_since_epoch();
   itimerspec setting{};
-  setting.it_value.tv_sec = since_boot / 1s;
+  setting.it_value.tv_sec = static_cast<time_t>(since_boot / 1s);
   setting.it_value.tv_nsec = static_cast<long>((since_boot % 1s).count());
   ::timerfd_settime(timer_.get(), TFD_TIMER_ABSTIME, &setting, nullptr);
 }

@@ -51,8 +51,9 @@ class Qdm1 final : public ItemInstrument {
   void advance(Duration elapsed) override {
     age_ += elapsed;
     set(input_states, 1L << (age_ / 1s % points));
-    set(hours_powered, age_ / 1h >> 16);
-    set(hours_powered + 1, age_ / 1h);
+    const auto hours = static_cast<long>(age_ / 1h);
+    set(hours_powered, hours >> 16);
+    set(hours_powered + 1, hours);
   }
 
   Duration added_delay() const override { return get(reply_delay) * 1ms; }

@@ -76,8 +76,9 @@ class Qtc1 final : public ItemInstrument {
 
   void advance(Duration elapsed) override {
     age_ += elapsed;
-    set(time_powered, age_ / 10min >> 16);
-    set(time_powered + 1, age_ / 10min);
+    const auto ten_minutes = static_cast<long>(age_ / 10min);
+    set(time_powered, ten_minutes >> 16);
+    set(time_powered + 1, ten_minutes);
     for (unsigned channel = 0; channel < channels; ++channel) {
       auto& oven = ovens_[channel];
       oven.advance(elapsed, get(sv + channel), get(enabled + channel) != 0);
