@@ -5,7 +5,8 @@ services:
       context: ..
       dockerfile: docker/Dockerfile
     image: gate485
-    restart: unless-stopped
+    # With unless-stopped, a container that was ever sent SIGHUP stays down after a reboot.
+    restart: always
     devices:
       - /dev/ttyUSB0:/dev/ttyUSB0   # edit the left side: a name from /dev/serial/by-id
     group_add:
