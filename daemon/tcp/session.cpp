@@ -42,12 +42,17 @@ void Session::take_output(Bytes& buffer, Time now) {
   pump(now);
 }
 
+void Session::answer(const Slot& slot) {
+  if (slot.reply && slot.wanted) framing_.append(output_, slot.envelope, *slot.reply);
+}
+
 void Session::pump(Time now) {
   pumping_ = true;
   do {
-    for (; !slots_.empty() && slots_.front().done; slots_.pop_front()) {
-      const auto& slot = slots_.front();
-      if (slot.reply && slot.wanted) framing_.append(output_, slot.envelope, *slot.reply);
+    for (; !slots_.empty() && slots_.front().done; slots_.pop_front()) answer(slots_.front());
+    // Those before it were given up, perhaps for a dead device, so it does not wait for them.
+    for (; !framing_.numbered && !slots_.empty() && slots_.back().done; slots_.pop_back()) {
+      answer(slots_.back());
     }
   } while (has_room() && take_request(now));
   input_.erase(input_.begin(), input_.begin() + static_cast<std::ptrdiff_t>(parsed_));
@@ -62,8 +67,8 @@ bool Session::follow_unnumbered(const Unframed& next) {
   if (slots_.empty()) return true;
   auto& last = slots_.back();
   // A retry shares the reply, so that a write runs once. Nobody waits for a broadcast's.
-  const bool retry =
-      same_pdu && last.envelope.unit == next.envelope.unit && next.envelope.unit != UnitId{0};
+  const bool retry = last.wanted && same_pdu && last.envelope.unit == next.envelope.unit &&
+                     next.envelope.unit != UnitId{0};
   // The old reply would be taken for the new request's.
   last.wanted = retry;
   return !retry;

@@ -45,6 +45,7 @@ class Session {
   bool has_room() const;
   bool follow_unnumbered(const Unframed& next);
   bool take_request(Time now);
+  void answer(const Slot& slot);
   void pump(Time now);
 
   Client& client_;

@@ -93,6 +93,24 @@ TEST_F(Connected, AnRtuClientsRetryOfAWriteInProgressRunsOnce) {
   EXPECT_EQ(rig.requests().size(), 3U);
 }
 
+TEST_F(Connected, AnRtuClientIsNotHeldUpByARequestThatItGaveUp) {
+  Session rtu{client, access, rtu_over_tcp::framing, [] {}};
+  rig.dead.insert(1);
+  rtu.receive(frame(1, read(0)), rig.now);
+  rig.run(100ms);
+  Bytes replies;
+  for (int round = 0; round < 2; ++round) {
+    // Like one for the cache or for another bus, it has no need of this line.
+    rtu.receive(frame(1, read(0, 0)), rig.now);
+    rtu.take_output(replies, rig.now);
+    EXPECT_EQ(replies, frame(1, pdu("83 03")));
+    EXPECT_EQ(client.in_progress(), 1U) << "the dead device's retries go on";
+  }
+  rig.run(5s);
+  EXPECT_EQ(client.in_progress(), 0U);
+  EXPECT_FALSE(rtu.has_output());
+}
+
 TEST(RtuOverTcp, DelimitsByLengthOrByCrc) {
   const auto two = frame(1, read(0)) + frame(2, write(0, 1));
   EXPECT_EQ(rtu_over_tcp::parse(two).size, 8U);
