@@ -7,6 +7,7 @@ import select
 import socket
 import struct
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -107,25 +108,65 @@ def test_a_device_server_may_be_absent_and_restart(two_buses, cleanup, host):
         assert client.receive() == NO_PATH
 
 
-def test_what_a_device_server_did_not_acknowledge_is_never_delivered_late(gateway, cleanup):
+@pytest.fixture
+def server(cleanup):
     server = cleanup(socket.create_server(("127.0.0.1", 0)))
     server.settimeout(DEADLINE)
-    running = gateway(
-        f"""
+    return server
+
+
+def behind(server, bus):
+    return f"""
         listeners: [{{address: "127.0.0.1:@PORT@"}}]
-        buses: [{{port: "tcp://127.0.0.1:{server.getsockname()[1]}", echo: false}}]
+        buses: [{{port: "tcp://127.0.0.1:{server.getsockname()[1]}", echo: false, {bus}}}]
         """
-    )
-    connection = cleanup(server.accept()[0])
-    running.wait_for_log("opened")
-    # A socket filter of one instruction, "keep no bytes", stands in for a pulled cable.
+
+
+@contextmanager
+def cable_pulled(connection):
+    """By a socket filter of one instruction, "keep no bytes"."""
     attach_filter, detach_filter = 26, 27
     drop_all = ctypes.create_string_buffer(struct.pack("HBBI", 6, 0, 0, 0))
     program = struct.pack("HP", 1, ctypes.addressof(drop_all))
     connection.setsockopt(socket.SOL_SOCKET, attach_filter, program)
-    assert cleanup(Client(running.port)).ask(1, write_pdu(1, 1)) == b"\x86\x0a"
+    yield
     connection.setsockopt(socket.SOL_SOCKET, detach_filter, 0)
+
+
+def test_what_a_device_server_did_not_acknowledge_is_never_delivered_late(gateway, server, cleanup):
+    running = gateway(behind(server, ""))
+    connection = cleanup(server.accept()[0])
+    running.wait_for_log("opened")
+    with cable_pulled(connection):
+        assert cleanup(Client(running.port)).ask(1, write_pdu(1, 1)) == b"\x86\x0a"
     assert not select.select([connection], [], [], 2)[0]
+
+
+def test_nor_is_it_delivered_after_the_gateway_has_stopped(gateway, server, cleanup):
+    running = gateway(behind(server, "broadcast: reply, timeout: 20s"))
+    connection = cleanup(server.accept()[0])
+    running.wait_for_log("opened")
+    with cable_pulled(connection):
+        cleanup(Client(running.port)).ask(0, write_pdu(1, 1))
+        assert running.stop() == 0
+    assert not select.select([connection], [], [], 2)[0]
+
+
+def test_what_a_device_server_kept_from_before_is_no_reply(gateway, server, cleanup):
+    def first_reply():
+        running = gateway(behind(server, "timeout: 20s"))
+        connection = cleanup(server.accept()[0])
+        client = cleanup(Client(running.port))
+        client.send(1, read_pdu(0))
+        # It crosses the request, if that is sent at once.
+        select.select([connection], [], [], 0.05)
+        connection.sendall(rtu(1, values_pdu(666)))
+        assert connection.recv(8, socket.MSG_WAITALL) == rtu(1, read_pdu(0))
+        connection.sendall(rtu(1, values_pdu(7)))
+        return client.receive()
+
+    # On a busy machine, the test may be slower to send its backlog than any server.
+    assert any(first_reply() == values_pdu(7) for _ in range(5))
 
 
 def test_a_device_that_babbles_without_end_stalls_no_other_bus(two_buses, tmp_path, cleanup):

@@ -3,6 +3,7 @@
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
@@ -24,6 +25,10 @@ constexpr Duration reopen_pause = 500ms;
 constexpr Duration longest_opening = 1500ms;
 // Keeps a delayed acknowledgement from looking like a lost frame.
 constexpr Duration least_delivery_time = 200ms;
+// A server may begin with what it heard while nobody was connected, which would pass for new.
+constexpr Duration backlog_time = 200ms;
+// No run of these is a frame in any protocol.
+constexpr std::uint8_t filler = 0xFF;
 
 }  // namespace
 
@@ -92,7 +97,8 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
       boost::asio::post(loop_, std::exchange(stopped_, nullptr));
     }
     Alarm alarm;
-    for (const auto time : {step.wake, open_at_, opening_until_, switch_at_, deliver_by_}) {
+    for (const auto time :
+         {step.wake, open_at_, opening_until_, ready_at_, switch_at_, deliver_by_}) {
       alarm.at(time);
     }
     wake_at(alarm.time());
@@ -116,15 +122,22 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     };
     if (due(open_at_) && !until_) try_to_open(now);
     if (due(opening_until_)) channel_->port_changed(PortState::down, now);
+    if (ready_at_) read_port();
+    if (due(ready_at_)) port_ready();
     while (due(switch_at_)) continue_frame();
     if (due(deliver_by_)) check_delivery();
   }
 
+  int unacknowledged() const {
+    int count = 0;
+    return socket_ && ::ioctl(fd(), SIOCOUTQ, &count) == 0 ? count : 0;
+  }
+
   // The kernel would go on trying, and deliver a write after its client was told that it failed.
   void check_delivery() {
-    int unacknowledged = 0;
-    if (::ioctl(fd(), SIOCOUTQ, &unacknowledged) != 0 || unacknowledged == 0) return;
-    if (std::cmp_greater(unacknowledged, std::exchange(written_since_, 0))) {
+    const auto count = unacknowledged();
+    if (count == 0) return;
+    if (std::cmp_greater(count, std::exchange(written_since_, 0))) {
       lose_port(fmt::format("{} does not acknowledge what is sent to it", settings_.path));
     } else {
       deliver_by_ = deliver_latest_by_;
@@ -156,10 +169,18 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
       lose_port(fmt::format("cannot watch {}: {}", settings_.path, error.message()));
       return;
     }
+    if (socket_) {
+      ready_at_ = Clock::now() + backlog_time;
+    } else {
+      port_ready();
+    }
+    await_bytes();
+  }
+
+  void port_ready() {
     channel_->port_changed(PortState::up, Clock::now());
     problem_.clear();
     report_(problem_);
-    await_bytes();
   }
 
   void lose_port(const std::string& problem) {
@@ -172,12 +193,13 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
   }
 
   void close() {
+    if (unacknowledged() > 0) reset_on_close(socket_.get());
     if (watch_.is_open()) watch_.release();
     ++generation_;
     tty_.reset();
     socket_ = {};
     sending_ = Sending::no;
-    open_at_ = switch_at_ = deliver_by_ = std::nullopt;
+    open_at_ = ready_at_ = switch_at_ = deliver_by_ = std::nullopt;
   }
 
   int fd() const { return tty_ ? tty_->fd() : socket_.get(); }
@@ -195,7 +217,9 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     if (!watch_.is_open()) return;
     std::array<std::uint8_t, 2048> buffer;
     const auto count = ::read(fd(), buffer.data(), buffer.size());
-    if (count > 0) {
+    if (count > 0 && ready_at_) {
+      log::debug("dropped {} bytes that {} sent on connecting", count, settings_.path);
+    } else if (count > 0) {
       channel_->hear(ByteView(buffer).first(static_cast<std::size_t>(count)), Clock::now());
     } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
       const char* end = tty_ ? "was the adapter unplugged?" : "the server closed the connection";
@@ -205,8 +229,11 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
 
   void begin_frame(Transmission transmission) {
     frame_ = std::move(transmission);
-    if (tty_) {
-      if (const auto problem = tty_->set_line(frame_.line)) log::error("{}", *problem);
+    if (const auto problem = tty_ ? tty_->set_line(frame_.line) : std::nullopt) {
+      log::error("{}", *problem);
+      // Devices that use the settings which the port kept would obey the frame. Sending nothing
+      // would make an echoing adapter look like one that does not.
+      std::ranges::fill(frame_.frame, filler);
     }
     if (!tty_ || !tty_->direction().manual()) {
       const auto delay = settings_.direction == Direction::kernel ? settings_.delay_before : 0ms;
@@ -277,6 +304,7 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
   std::optional<Time> alarm_;
   std::optional<Time> open_at_;
   std::optional<Time> opening_until_;
+  std::optional<Time> ready_at_;  // for a new connection to a server
   std::optional<Time> switch_at_;
   std::optional<Time> deliver_by_;  // for a frame sent to a server
   std::size_t written_since_ = 0;

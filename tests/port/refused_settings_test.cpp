@@ -1,0 +1,39 @@
+#include "port/fake_system.hpp"
+#include "port/loop.hpp"
+#include "serial/port/bus_driver.hpp"
+#include "support/rig.hpp"
+
+namespace gate485::test {
+namespace {
+
+TEST(RefusedSettings, ABroadcastIsNotRepeatedAtTheSettingsThatThePortKept) {
+  auto bus = bus_of(2);
+  bus.broadcast = Broadcast::reply;
+  bus.devices[1].line.baud = 1200;
+  FakeSystem system;
+  system.accept = [](termios2 mode) {
+    mode.c_ospeed = 19200;
+    return mode;
+  };
+
+  const auto loop = make_loop();
+  LineObserver line_observer;
+  BridgeObserver bridge_observer;
+  Arbiter arbiter(bus, line_observer);
+  Bridge bridge(bridge_observer);
+  bridge.configure({{std::make_shared<const BusSettings>(bus), &arbiter}});
+  BusDriver driver(
+      *loop, bus, arbiter, [](const std::string& problem) { EXPECT_EQ(problem, ""); }, system);
+  driver.open();
+  Client client(bridge, "client");
+  client.submit(
+      {}, UnitId{0}, write(5, 1), [](auto, Time) {}, Clock::now());
+  ASSERT_TRUE(run_until(*loop, [&] { return client.in_progress() == 0; }));
+
+  Bytes on_line(100);
+  on_line.resize(std::max<ssize_t>(::read(system.far_end.get(), on_line.data(), 100), 0));
+  EXPECT_EQ(on_line, frame(0, write(5, 1)) + Bytes(8, 0xFF));
+}
+
+}  // namespace
+}  // namespace gate485::test
