@@ -136,8 +136,9 @@ const Point* point_named(const Destination& destination, std::string_view name) 
 }
 
 BadValue no_points(const Destination& destination) {
-  if (destination.device && destination.device->protocol == Protocol::sif) {
-    return {fmt::format("{} is on a sif bus; give a D register's number", destination.label())};
+  if (destination.is_sif()) {
+    return {fmt::format("{} is on a sif bus; give a D register's number alone, such as 1010",
+                        destination.label())};
   }
   return {fmt::format(
       "{} has no named points; give a register number such as 0x0100, or {}", destination.label(),
@@ -154,6 +155,12 @@ HostPort reach(const Endpoint& bound) {
 
 std::string Destination::label() const {
   return device && device->declared ? device->name : fmt::format("unit {}", number(unit));
+}
+
+std::string Destination::label(const RegisterRange& range) const {
+  if (!is_sif() || range.table != Table::holding) return to_string(range);
+  return range.count == 1 ? fmt::format("D{}", range.first)
+                          : fmt::format("D{}-D{}", range.first, range.end() - 1);
 }
 
 Parsed<Destination> find_destination(const Settings* settings, std::string_view who,

@@ -19,6 +19,9 @@ struct Destination {
 
   // "oven-1", or "unit 7".
   std::string label() const;
+  // "holding 0x0100-0x0103". A SIF rack's manuals count in decimal, so there it is "D1005-D1006".
+  std::string label(const RegisterRange& range) const;
+  bool is_sif() const { return device && device->protocol == Protocol::sif; }
 };
 
 // Where this machine finds a socket that is bound to `bound`.

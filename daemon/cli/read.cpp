@@ -56,10 +56,13 @@ Parsed<std::vector<Reading>> plan_readings(const Invocation& call, const Argumen
   return readings;
 }
 
-void print_registers(const RegisterRange& range, const Values& values) {
+void print_registers(const Destination& destination, const RegisterRange& range,
+                     const Values& values) {
   auto address = range.first;
   for (const auto value : values) {
-    auto line = fmt::format("0x{:04X}  {}", address++, value);
+    auto line = destination.is_sif() ? fmt::format("D{}  {}", address, value)
+                                     : fmt::format("0x{:04X}  {}", address, value);
+    ++address;
     const auto as_signed = static_cast<std::int16_t>(value);
     if (!holds_bits(range.table)) {
       line += fmt::format(" (0x{:04X}{})", value,
@@ -97,7 +100,7 @@ ExitStatus read_all(const Invocation& call, const std::vector<Reading>& readings
     const auto reply = client.ask(destination.unit, read_request(reading.range));
     const auto refusal = reply.exception();
     if (!refusal && reading.name.empty()) {
-      print_registers(reading.range, values_read(reading.range, reply));
+      print_registers(destination, reading.range, values_read(reading.range, reply));
     } else if (!refusal) {
       columns.print(reading, point_text(reading, values_read(reading.range, reply)));
     } else if (survey && refusal == ExceptionCode::illegal_address && ++missing < readings.size()) {
@@ -107,7 +110,7 @@ ExitStatus read_all(const Invocation& call, const std::vector<Reading>& readings
       status =
           fail(ExitStatus::failed,
                fmt::format("{} {}: {}", destination.label(),
-                           reading.name.empty() ? to_string(reading.range) : reading.name,
+                           reading.name.empty() ? destination.label(reading.range) : reading.name,
                            explain_refusal(*refusal, destination, reading.range, Intent::read)));
       if (refusal == ExceptionCode::no_reply || refusal == ExceptionCode::path_unavailable) break;
     }

@@ -93,7 +93,7 @@ std::string explain_refusal(ExceptionCode code, const Destination& destination,
   const auto& device = destination.device;
   const bool meter = device && device->map == RegisterMap::henix;
   auto why = meter ? henix_cause(code, destination, intent) : "";
-  if (device && device->protocol == Protocol::sif) why = sif_cause(code, intent);
+  if (destination.is_sif()) why = sif_cause(code, intent);
   if (why.empty()) why = cause(code, destination, range, intent);
   return fmt::format("{}; {}", to_string(code), why.empty() ? "see the device's manual" : why);
 }

@@ -38,8 +38,8 @@ Parsed<Values> parse_coil_value(std::string_view text) {
   return parse_point_value(coil, text);
 }
 
-Parsed<Change> change_registers(Table table, const std::string& address,
-                                std::span<const std::string> texts) {
+Parsed<Change> change_registers(const Destination& destination, Table table,
+                                const std::string& address, std::span<const std::string> texts) {
   if (table == Table::input || table == Table::discrete) {
     return BadValue{
         fmt::format("the {} table is read-only; use holding or coil", to_string(table))};
@@ -58,16 +58,16 @@ Parsed<Change> change_registers(Table table, const std::string& address,
     values.push_back(value->front());
   }
   const RegisterRange range{table, *first, static_cast<unsigned>(values.size())};
-  return Change{range, values, to_string(range), fmt::format("{}", fmt::join(texts, " ")),
+  return Change{range, values, destination.label(range), fmt::format("{}", fmt::join(texts, " ")),
                 values.size() > 1};
 }
 
 Parsed<Change> plan_change(const Invocation& call, const Arguments& arguments) {
   const std::span words(call.words);
-  if (call.address) return change_registers(call.table, *call.address, words);
+  if (call.address) return change_registers(call.destination, call.table, *call.address, words);
   if (words.empty()) return BadValue{"give a point or a register number, and then the value"};
   if (is_address(call.destination, words.front())) {
-    return change_registers(call.table, words.front(), words.subspan(1));
+    return change_registers(call.destination, call.table, words.front(), words.subspan(1));
   }
   if (arguments.has("--table")) return BadValue{"--table goes with a register number"};
   return change_point(call.destination, words.front(), words.subspan(1));

@@ -2,6 +2,7 @@
 
 import fcntl
 import itertools
+import re
 import signal
 import termios
 
@@ -219,16 +220,16 @@ def test_the_commands_in_the_manual_change_a_setting(gateway, line, cleanup):
         result = gate485(verb, "--config", running.config, "zones", *words)
         return result.stdout + result.stderr
 
-    assert "the module is silent" in command("read", SV)
+    assert re.search("zones D1038: .* the module is silent", command("read", SV))
     rack.cycle()
-    command("write", 1005, 0, 2)
+    assert command("write", 1005, 0, 2) == "wrote 0 2 to zones D1005-D1006\n"
     assert "transferring its settings" in command("write", SV, 650)
     rack.cycle()
     command("write", SV, 650)
     command("write", 1005, 6, 3)
     rack.cycle()
     assert rack.qtc1.settings[8] == 650
-    assert "650" in command("read", SV)
+    assert command("read", SV) == "D1038  650 (0x028A)\n"
 
 
 def test_the_monitor_shows_the_rack(gateway, line, cleanup, tmp_path):
