@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "port/fake_system.hpp"
 #include "port/loop.hpp"
 #include "serial/port/bus_driver.hpp"
@@ -33,6 +35,27 @@ TEST(RefusedSettings, ABroadcastIsNotRepeatedAtTheSettingsThatThePortKept) {
   Bytes on_line(100);
   on_line.resize(std::max<ssize_t>(::read(system.far_end.get(), on_line.data(), 100), 0));
   EXPECT_EQ(on_line, frame(0, write(5, 1)) + Bytes(8, 0xFF));
+}
+
+TEST(RefusedSettings, APortThatIsSlowToRefuseLeavesTheLoopToTheOtherBuses) {
+  const auto bus = bus_of(1);
+  std::vector<Time> attempts;
+  FakeSystem system;
+  system.accept = [&](termios2 mode) {
+    attempts.push_back(Clock::now());
+    std::this_thread::sleep_for(40ms);
+    mode.c_ospeed = 9600;
+    return mode;
+  };
+
+  const auto loop = make_loop();
+  LineObserver observer;
+  Arbiter arbiter(bus, observer);
+  BusDriver driver(
+      *loop, bus, arbiter, [](const std::string& problem) { EXPECT_NE(problem, ""); }, system);
+  driver.open();
+  ASSERT_TRUE(run_until(*loop, [&] { return attempts.size() == 2; }));
+  EXPECT_GE(attempts[1] - attempts[0], 20 * 40ms);
 }
 
 }  // namespace

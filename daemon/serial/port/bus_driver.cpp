@@ -21,6 +21,10 @@ namespace {
 using boost::system::error_code;
 
 constexpr Duration reopen_pause = 500ms;
+// Closing a port that could not be set up holds the loop: a PL2303's driver sleeps for 256
+// characters. The pause after such an attempt is this many times as long as the attempt.
+constexpr int slow_attempt_factor = 20;
+constexpr Duration longest_reopen_pause = 1min;
 // Jobs wait for the first attempt to connect, but not for a slow name look-up.
 constexpr Duration longest_opening = 1500ms;
 // Keeps a delayed acknowledgement from looking like a lost frame.
@@ -148,7 +152,11 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     if (!settings_.server) {
       tty_.emplace(system_, settings_);
       const auto problem = tty_->open(line_);
-      problem ? lose_port(*problem) : port_opened();
+      if (!problem) return port_opened();
+      lose_port(*problem);
+      const auto ended = Clock::now();
+      open_at_ = ended + std::clamp<Duration>(slow_attempt_factor * (ended - now), reopen_pause,
+                                              longest_reopen_pause);
       return;
     }
     if (channel_->stats().port == PortState::opening) opening_until_ = now + longest_opening;
