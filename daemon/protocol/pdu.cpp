@@ -42,7 +42,7 @@ void pack(Bytes& out, Table table, ValueView values) {
 Values unpack(const RegisterRange& range, ByteView data) {
   Values values(range.count);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    values[i] = holds_bits(range.table) ? (data[i / 8] >> i % 8) & 1 : word_at(data, 2 * i);
+    values[i] = holds_bits(range.table) ? (data[i / 8] & 1U << i % 8) != 0 : word_at(data, 2 * i);
   }
   return values;
 }
