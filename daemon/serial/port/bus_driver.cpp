@@ -230,7 +230,8 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
     } else if (count > 0) {
       channel_->hear(ByteView(buffer).first(static_cast<std::size_t>(count)), Clock::now());
     } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
-      const char* end = tty_ ? "was the adapter unplugged?" : "the server closed the connection";
+      const char* end =
+          tty_ ? "the adapter may have been unplugged" : "the server closed the connection";
       lose_port(fmt::format("lost {}: {}", settings_.path, count == 0 ? end : error_text(errno)));
     }
   }
