@@ -62,6 +62,10 @@ void EchoTracker::heard(ByteView frame) {
   if (found != sent_.end()) sent_.erase(sent_.begin(), found + 1);
 }
 
+void EchoTracker::answered(ByteView frame) {
+  std::erase_if(sent_, [&](const Sent& sent) { return equal(sent.frame, frame); });
+}
+
 bool EchoTracker::pending(ByteView frame) const {
   return state_ != EchoState::absent &&
          std::ranges::any_of(sent_, [&](const Sent& sent) { return equal(sent.frame, frame); });

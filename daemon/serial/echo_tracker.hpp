@@ -24,6 +24,8 @@ class EchoTracker {
   // None, partial or complete.
   Match match(ByteView heard) const;
   void heard(ByteView frame);
+  // An echo never follows its reply, and another request's reply may look just like it.
+  void answered(ByteView frame);
   // Until this frame's echo has come, what looks like its reply is not to be trusted.
   bool pending(ByteView frame) const;
 

@@ -47,9 +47,8 @@ Time Wire::free_at(const Device& device) const {
 }
 
 Duration Wire::longest_talk(const Device& device) const {
-  // The port is still at the speed of the last send, which may be far slower than this device's.
-  const auto& line = gone_ == long_ago ? device.line : line_;
-  return std::max(line.wire_time(longest_frame), device.line.wire_time(longest_frame));
+  // A far slower device than this one may be giving a late reply.
+  return std::max(slowest_frame_, device.line.wire_time(longest_frame));
 }
 
 Transaction Wire::prepare(const Job& job, Pdu request) {
@@ -115,6 +114,7 @@ Transmission Wire::begin_send(const Device& device, ByteView frame, Time now) {
   phase_ = Phase::sending;
   protocol_ = device.protocol;
   line_ = device.line;
+  slowest_frame_ = longest_talk(device);
   frame_size_ = frame.size();
   rejected_bytes_ = 0;
   echoed_ = false;

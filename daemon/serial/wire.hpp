@@ -75,6 +75,7 @@ class Wire {
   Phase phase_ = Phase::idle;
   Transaction* current_ = nullptr;  // null while an echo probe is out
   unsigned unclear_probes_ = 0;
+  Duration slowest_frame_{};  // the longest frame, at the lowest speed used so far
 
   // Of the latest send.
   Protocol protocol_ = Protocol::rtu;

@@ -155,6 +155,7 @@ std::optional<Wire::Event> Wire::handle_reply(const Heard& heard, Time now) {
 
   const bool current = &transaction == current_;
   const bool last = --transaction.outstanding == 0;
+  if (last) echo_.answered(transaction.frame);
   ++stats.replies;
   if (!reply) ++stats.damaged;
   if (reply && reply->exception()) ++stats.exceptions;

@@ -84,5 +84,19 @@ TEST(Echo, ThatIsConfiguredNeedsNoProbe) {
   }
 }
 
+TEST(Echo, IsNoLongerExpectedOnceItsRequestIsAnswered) {
+  auto bus = bus_of(1);
+  bus.devices[0].protocol = Protocol::henix;
+  bus.devices[0].map = RegisterMap::henix;
+  Rig rig(bus);
+  // The noise leaves open whether the line echoes. A meter's "done" is the read of its display.
+  rig.on_send = [&](const auto& sent) {
+    const auto display = hex("FF FF FF FF 02 3031 3030 30303030303037 03 37");
+    rig.transmit(rig.sent.size() == 1 ? display : rig.sent[0].frame, sent.end + 3ms);
+  };
+  EXPECT_EQ(rig.reply_to(1, read(0x100, 2)), words({0, 7}));
+  EXPECT_EQ(rig.reply_to(1, pdu("10 0102 0002 04 0000 0005")), pdu("10 0102 0002"));
+}
+
 }  // namespace
 }  // namespace gate485::test

@@ -208,6 +208,7 @@ void expect_late_replies_not_to_jam(unsigned retries, unsigned baud_of_others) {
     rig.transmit(replies, sent.end + 600ms, sent.line);
   };
   rig.reply_to(1, read(0, 125));
+  if (baud_of_others > 1200) rig.reply_to(2, read(0));  // the port changes its speed
   rig.run(200ms);
   EXPECT_EQ(rig.reply_to(2, read(0)), words({2000}));
 }
