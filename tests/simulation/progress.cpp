@@ -37,6 +37,7 @@ void Progress::sending(const Send& send) {
   close_last_send();
 
   last_ = &send;
+  probing_until_ = may_be_probe(send) ? Time::max() : std::min(probing_until_, world_.now);
   last_counted_ = false;
   last_is_retry_ = false;
   if (send.slave() == nullptr) return;

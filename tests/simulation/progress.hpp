@@ -61,6 +61,7 @@ class Progress {
   // progress_failures.cpp: what excuses an exception.
   void count_miss();
   void count_answer();
+  bool may_be_probe(const Send& send) const;
   bool may_be_throttled(const Request& request) const;
   bool out_of_retries(const Request& request) const;
 
@@ -78,6 +79,7 @@ class Progress {
   Time jammed_until_ = long_ago;
   Time recovered_by_ = long_ago;
   Time broadcast_waited_ = long_ago;
+  Time probing_until_ = long_ago;
   Time port_changed_ = long_ago;
   Time port_down_until_ = long_ago;
   std::uint64_t timeouts_ = 0;

@@ -50,8 +50,18 @@ void Progress::count_answer() {
   if (shape != record.shapes.end()) clear(shape->second.misses);
 }
 
+bool Progress::may_be_probe(const Send& send) const {
+  if (send.slave() == nullptr) return false;
+  const auto& record = records_[send.slave()->index];
+  const auto shape = record.shapes.find(shape_of(send));
+  return record.misses.throttled_until > world_.now ||
+         (shape != record.shapes.end() && shape->second.misses.throttled_until > world_.now);
+}
+
 bool Progress::may_be_throttled(const Request& request) const {
-  if (request.device == nullptr || request.asked > recovered_by_) return false;
+  // However long ago the faults were, only one probe is out at a time.
+  if (request.device == nullptr || request.asked > std::max(recovered_by_, probing_until_))
+    return false;
   const auto& record = records_[request.slaves[0]->index];
   return record.misses.throttled_until >= request.asked ||
          std::ranges::any_of(record.shapes, [&](const auto& entry) {
