@@ -16,6 +16,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GATE485_BUILD", ROOT / "build")).resolve()
 BINARY = BUILD / "gate485"
+SANITIZED = b"__asan_init" in BINARY.read_bytes()
 DEADLINE = 30
 
 _ports = itertools.count(os.getpid() * 211)
@@ -96,9 +97,12 @@ class Gateway:
         return self.log_file.read_text(errors="replace")
 
     def wait_for_log(self, text, count=1):
+        # The folder is named after the test, so its words would match too early.
+        folder = str(self.log_file.parent)
+
         def seen():
             running = self.process.poll() is None
-            found = self.log().count(text) >= count
+            found = self.log().replace(folder, "").count(text.replace(folder, "")) >= count
             assert found or running, f"the gateway ended:\n{self.log()}"
             return found
 

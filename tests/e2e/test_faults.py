@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from harness import DEADLINE, Client, adu, free_port, read_pdu, wait_for, write_pdu
+from harness import DEADLINE, SANITIZED, Client, adu, free_port, read_pdu, wait_for, write_pdu
 from line import Line, Slaves, rtu, values_pdu
 
 NO_PATH = b"\x83\x0a"
@@ -188,7 +188,7 @@ def test_a_client_that_pipelines_and_never_reads_is_simply_not_read(two_buses, c
             greedy.socket.sendall(requests)
     for n in range(20):
         assert other.read(2, n) == [2000 + n]
-    if b"libasan" not in Path(f"/proc/{gateway.process.pid}/maps").read_bytes():
+    if not SANITIZED:
         assert resident_mebibytes(gateway) < 32
 
 
@@ -239,10 +239,9 @@ def test_clients_cannot_take_the_descriptors_that_a_port_needs(two_buses, tmp_pa
     assert clients[0].read(1, 0) == [1000]
 
 
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers need descriptors of their own")
 def test_with_no_descriptor_left_it_neither_spins_nor_stops_serving(two_buses, cleanup):
     gateway = two_buses("/dev/absent")
-    if b"libasan" in Path(f"/proc/{gateway.process.pid}/maps").read_bytes():
-        pytest.skip("the sanitizers need descriptors of their own")
     client = cleanup(Client(gateway.port))
     client.read(2, 0)
     limits = resource.prlimit(gateway.process.pid, resource.RLIMIT_NOFILE, (3, 1000))

@@ -11,6 +11,7 @@ from harness import (
     BINARY,
     DEADLINE,
     ROOT,
+    SANITIZED,
     Client,
     adu,
     free_port,
@@ -64,7 +65,7 @@ def test_no_setting_brings_a_device_list_that_would_shut_out_an_adapter():
     assert not setting("PrivateDevices") + setting("ProtectClock") + setting("DevicePolicy")
 
 
-@pytest.mark.skipif(b"__asan_init" in BINARY.read_bytes(), reason="sanitizers make their own calls")
+@pytest.mark.skipif(SANITIZED, reason="sanitizers make their own calls")
 def test_the_filter_allows_every_call_that_the_gateway_makes(gateway, line, tmp_path, cleanup):
     plant_authority(tmp_path)
     server = cleanup(socket.create_server(("127.0.0.1", 0)))
