@@ -25,7 +25,8 @@ std::optional<Heard> Receiver::next(std::list<Transaction>& open, const EchoTrac
     auto finding = examine(at, open, echo, settled);
     if (finding.kind == Finding::wait) break;
     if (finding.kind == Finding::nothing && at == noise_) {
-      if (++noise_ >= noise_batch && noise_ >= damaged_end_) return take_noise(noise_);
+      ++noise_;
+      if (noise_ >= std::max(noise_batch, damaged_end_)) return take_noise(noise_);
     }
     if (finding.kind != Finding::found) continue;
 
