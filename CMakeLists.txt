@@ -4,7 +4,7 @@ project(gate485 VERSION 1.0.0 DESCRIPTION "MODBUS TCP to RS-485 gateway" LANGUAG
 option(GATE485_TESTS "Build the tests and the benchmark" OFF)
 option(GATE485_WERROR "Treat warnings as errors" OFF)
 option(GATE485_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(GATE485_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+option(GATE485_FUZZ "Build the libFuzzer targets (needs clang and GATE485_SANITIZE)" OFF)
 option(GATE485_INSTALL_SERVICE "Install the systemd unit, its user and its udev rule" ON)
 # Three times faster from scratch. OFF is faster when you edit one file at a time.
 option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)

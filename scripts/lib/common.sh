@@ -22,6 +22,13 @@ compile_jobs() {
   echo "$jobs"
 }
 
+# configure_sanitized FOLDER [CMAKE OPTIONS]: clang has libFuzzer, and instruments faster than GCC.
+configure_sanitized() {
+  install_packages "${build_packages[@]}" "${test_packages[@]}" "${sanitizer_packages[@]}"
+  configure "$@" -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DGATE485_TESTS=ON \
+    -DGATE485_WERROR=ON -DGATE485_SANITIZE=ON -DGATE485_FUZZ=ON
+}
+
 # compile FOLDER [TARGETS]
 compile() {
   local folder=$1

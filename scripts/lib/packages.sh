@@ -14,7 +14,7 @@ test_packages=(
 )
 debian_packages=(build-essential debhelper)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck git)
-fuzz_packages=(clang libclang-rt-dev)
+sanitizer_packages=(clang libclang-rt-dev llvm)
 
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then
