@@ -69,7 +69,7 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection<S
  private:
   void update() {
     if (closed_) return;
-    if (!writing_ && session_.has_output()) write();
+    while (!writing_ && session_.has_output()) write();
     if (!writing_ && session_.finished()) {
       session_.fault().empty() ? close("it has finished") : close_for_garbage(session_.fault());
       return;
@@ -105,11 +105,23 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection<S
     writing_ = true;
     last_active_ = Clock::now();
     session_.take_output(output_, last_active_);
-    boost::asio::async_write(stream_, boost::asio::buffer(output_),
+    const auto sent = send_at_once();
+    writing_ = sent < output_.size();
+    if (!writing_) return;
+    boost::asio::async_write(stream_, boost::asio::buffer(output_) + sent,
                              [self = this->shared_from_this()](ErrorCode error, std::size_t) {
                                self->writing_ = false;
                                error ? self->close(error.message()) : self->update();
                              });
+  }
+
+  // Saves each reply a turn of the loop. What the socket does not take, or its error, is left for
+  // async_write.
+  std::size_t send_at_once() {
+    if constexpr (!std::is_same_v<Stream, boost::asio::ip::tcp::socket>) return 0;
+    const auto count = ::send(socket().native_handle(), output_.data(), output_.size(),
+                              MSG_DONTWAIT | MSG_NOSIGNAL);
+    return count > 0 ? static_cast<std::size_t>(count) : 0;
   }
 
   void watch_partial_request() {

@@ -192,6 +192,17 @@ def test_a_client_that_pipelines_and_never_reads_is_simply_not_read(two_buses, c
         assert resident_mebibytes(gateway) < 32
 
 
+def test_a_client_that_reads_only_once_its_socket_is_full_gets_every_reply(two_buses, cleanup):
+    slow = cleanup(Client(two_buses("/dev/absent").port))
+    numbers = range(0x10000)
+    requests = b"".join(adu(99, read_pdu(0), n) for n in numbers)
+    sent = 0
+    while select.select([], [slow.socket], [], 1)[1]:
+        sent += slow.socket.send(requests[sent % len(requests):])
+    for n in range(sent * len(numbers) // len(requests)):
+        assert slow.take(9) == adu(99, NO_PATH, n % len(numbers))
+
+
 def test_half_a_header_holds_nobody_up_and_is_closed_in_time(two_buses, cleanup):
     gateway = two_buses("/dev/absent")
     stuck = cleanup(Client(gateway.port))
