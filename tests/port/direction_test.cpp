@@ -1,7 +1,4 @@
-#include "port/fake_system.hpp"
-#include "port/loop.hpp"
-#include "serial/port/bus_driver.hpp"
-#include "support/rig.hpp"
+#include "port/driven_bus.hpp"
 
 namespace gate485::test {
 namespace {
@@ -34,20 +31,11 @@ TEST_P(ManualDirection, HoldsTheDriverOnFromBeforeTheFrameUntilItHasLeft) {
     switches.push_back({level == high, Clock::now(), bytes});
   };
 
-  const auto loop = make_loop();
-  LineObserver line_observer;
-  BridgeObserver bridge_observer;
-  Arbiter arbiter(bus, line_observer);
-  Bridge bridge(bridge_observer);
-  bridge.configure({{std::make_shared<const BusSettings>(bus), &arbiter}});
-  BusDriver driver(
-      *loop, bus, arbiter, [](const std::string& problem) { EXPECT_EQ(problem, ""); }, system);
-  driver.open();
-  Client client(bridge, "client");
+  DrivenBus driven(bus, system);
   std::optional<Pdu> reply;
-  client.submit(
+  driven.client.submit(
       {}, UnitId{1}, read(0), [&](auto pdu, Time) { reply = std::move(pdu); }, Clock::now());
-  ASSERT_TRUE(run_until(*loop, [&] { return switches.size() == 3; }));
+  ASSERT_TRUE(run_until(*driven.loop, [&] { return switches.size() == 3; }));
 
   EXPECT_FALSE(switches[0].sending);
   EXPECT_TRUE(switches[1].sending);
@@ -60,7 +48,7 @@ TEST_P(ManualDirection, HoldsTheDriverOnFromBeforeTheFrameUntilItHasLeft) {
 
   const auto answer = frame(1, words({5}));
   ASSERT_EQ(::write(system.far_end.get(), answer.data(), answer.size()), std::ssize(answer));
-  ASSERT_TRUE(run_until(*loop, [&] { return reply.has_value(); }));
+  ASSERT_TRUE(run_until(*driven.loop, [&] { return reply.has_value(); }));
   EXPECT_EQ(reply, words({5}));
 }
 

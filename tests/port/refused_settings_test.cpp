@@ -1,9 +1,6 @@
 #include <thread>
 
-#include "port/fake_system.hpp"
-#include "port/loop.hpp"
-#include "serial/port/bus_driver.hpp"
-#include "support/rig.hpp"
+#include "port/driven_bus.hpp"
 
 namespace gate485::test {
 namespace {
@@ -18,19 +15,10 @@ TEST(RefusedSettings, ABroadcastIsNotRepeatedAtTheSettingsThatThePortKept) {
     return mode;
   };
 
-  const auto loop = make_loop();
-  LineObserver line_observer;
-  BridgeObserver bridge_observer;
-  Arbiter arbiter(bus, line_observer);
-  Bridge bridge(bridge_observer);
-  bridge.configure({{std::make_shared<const BusSettings>(bus), &arbiter}});
-  BusDriver driver(
-      *loop, bus, arbiter, [](const std::string& problem) { EXPECT_EQ(problem, ""); }, system);
-  driver.open();
-  Client client(bridge, "client");
-  client.submit(
+  DrivenBus driven(bus, system);
+  driven.client.submit(
       {}, UnitId{0}, write(5, 1), [](auto, Time) {}, Clock::now());
-  ASSERT_TRUE(run_until(*loop, [&] { return client.in_progress() == 0; }));
+  ASSERT_TRUE(run_until(*driven.loop, [&] { return driven.client.in_progress() == 0; }));
 
   Bytes on_line(100);
   on_line.resize(std::max<ssize_t>(::read(system.far_end.get(), on_line.data(), 100), 0));
