@@ -24,13 +24,14 @@ Pdu pdu_of(ByteView frame) {
 }
 
 // The longest valid frame wins, because a CRC can end in 00 and is then also valid without it.
-Match match_open_ended(ByteView heard) {
+Match match_open_ended(ByteView heard, const Pdu& request) {
   for (std::size_t strays = 0; strays <= most_trailing_strays; ++strays) {
     if (heard.size() < shortest_frame + strays) break;
     const auto candidate = heard.first(heard.size() - strays);
-    if (candidate.size() <= max_frame_size && crc_fits(candidate)) {
-      return {Match::open_ended, candidate.size(), pdu_of(candidate)};
-    }
+    if (candidate.size() > max_frame_size || !crc_fits(candidate)) continue;
+    // In a short frame, the CRC may have stood in for a field that the reply must repeat.
+    const auto pdu = pdu_of(candidate);
+    if (reply_fits(request, pdu.bytes())) return {Match::open_ended, candidate.size(), pdu};
   }
   return {heard.size() < max_frame_size ? Match::partial : Match::none};
 }
@@ -59,7 +60,7 @@ class RtuCodec final : public Codec {
     if (heard[0] != number(target.address)) return {};
     const auto length = reply_start_fits(request, heard.subspan(1));
     if (!length) return {};
-    return length->kind == PduLength::unknown ? match_open_ended(heard)
+    return length->kind == PduLength::unknown ? match_open_ended(heard, request)
                                               : match_known(heard, *length);
   }
 

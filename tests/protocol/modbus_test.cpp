@@ -63,6 +63,14 @@ TEST(Rtu, AFrameOfUnknownLengthKeepsACrcThatEndsInZero) {
   EXPECT_EQ(match.reply, Pdu(body));
 }
 
+TEST(Rtu, ACrcDoesNotStandInForARepeatedField) {
+  const auto too_short = rtu::frame(1, hex("2B"));
+  ASSERT_EQ(too_short[2], 0x40);
+  EXPECT_FALSE(rtu::codec().match_reply(too_short, slave_1, pdu("2B 40")).reply);
+  EXPECT_EQ(rtu::codec().match_reply(rtu::frame(1, hex("2B 40")), slave_1, pdu("2B 40")).reply,
+            pdu("2B 40"));
+}
+
 struct Exchange {
   const char* request;
   const char* reply;
