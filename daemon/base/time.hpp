@@ -30,6 +30,12 @@ class Alarm {
   std::optional<Time> time_;
 };
 
+// When to set a timer for `time`. A processor wakes later from a long sleep than from a short one,
+// so a long one ends `last_stretch` early, and the caller then sleeps the rest.
+inline Time first_wake(Time time, Time now, Duration last_stretch) {
+  return time - now > 2 * last_stretch ? time - last_stretch : time;
+}
+
 inline double seconds(Duration duration) {
   return std::chrono::duration<double>(duration).count();
 }

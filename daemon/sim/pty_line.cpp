@@ -96,9 +96,8 @@ void PtyLine::exchange(bool readable) {
 // A timerfd takes an absolute time, so lateness does not add up from byte to byte. It also has no
 // slack, where the kernel stretches a timeout given to ppoll by a thousandth.
 void PtyLine::wake_at(std::optional<Time> time) {
-  // A processor wakes later from a long sleep than from a short one, so a long one ends early.
   constexpr Duration last_stretch = 80us;
-  if (time && *time - Clock::now() > 2 * last_stretch) *time -= last_stretch;
+  if (time) time = first_wake(*time, Clock::now(), last_stretch);
   if (time == alarm_) return;
   alarm_ = time;
   const Duration since_boot = time.value_or(Time{}).time_since_epoch();

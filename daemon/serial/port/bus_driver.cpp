@@ -31,7 +31,7 @@ constexpr Duration longest_opening = 1500ms;
 constexpr Duration least_delivery_time = 200ms;
 // A server may begin with what it heard while nobody was connected, which would pass for new.
 constexpr Duration backlog_time = 200ms;
-// A processor wakes later from a long sleep than from a short one, so a long one ends this early.
+// Of a long sleep: see first_wake().
 constexpr Duration last_stretch = 120us;
 // No run of these is a frame in any protocol.
 constexpr std::uint8_t filler = 0xFF;
@@ -111,7 +111,7 @@ class BusDriver::Pump : public std::enable_shared_from_this<Pump> {
   }
 
   void wake_at(std::optional<Time> time) {
-    if (time && *time - Clock::now() > 2 * last_stretch) *time -= last_stretch;
+    if (time) time = first_wake(*time, Clock::now(), last_stretch);
     // An earlier alarm that is no longer needed costs less to let ring than to move.
     if (!time || (alarm_ && *alarm_ <= *time)) return;
     alarm_ = time;
